@@ -1,0 +1,99 @@
+// Control ports and presets.
+//
+// A control is a field of the instance, and the field's name is the port's symbol. The
+// kit keeps an input's field finite and in range, whatever the host sends.
+
+#ifndef TACET_LV2_CONTROL_H
+#define TACET_LV2_CONTROL_H
+
+#include <tacet/attributes.h>
+
+#include <lv2/units/units.h>
+
+#include <stddef.h>
+#include <stdint.h>
+
+TACET_BEGIN_DECLS
+
+/// A control that glides for 20 ms: at frame `i` of a block it is `value + i * step`.
+typedef struct {
+  float value;
+  float step;
+} TacetRamp;
+
+typedef enum {
+  TACET_PLAIN_CONTROL,  ///< An input in a float.
+  TACET_SMOOTH_CONTROL, ///< An input in a TacetRamp.
+  TACET_METER_CONTROL,  ///< An output from a float.
+} TacetControlKind;
+
+typedef enum {
+  TACET_LOGARITHMIC = 1U << 0U, ///< The range must be above zero.
+  TACET_INTEGER = 1U << 1U,
+  TACET_TOGGLE = 1U << 2U,  ///< 0 or 1. Needs no range.
+  TACET_TRIGGER = 1U << 3U, ///< A toggle that the host shows as a push button.
+  TACET_CHOICE = 1U << 4U,  ///< Always the value of one of its points. Needs no range.
+} TacetControlFlag;
+
+/// A value with a name: a scale point, or a preset's setting of a control.
+typedef struct {
+  const char* name;
+  float value;
+} TacetPoint;
+
+/// Makes a list of points, as in `TACET_POINTS({"Saw", 0}, {"Square", 1})`.
+#define TACET_POINTS(...) ((const TacetPoint[]){__VA_ARGS__, {NULL, 0.0F}})
+
+typedef struct {
+  const char* symbol;
+  size_t offset;
+  TacetControlKind kind;
+
+  const char* name;
+  float minimum;
+  float initial;
+  float maximum;
+  uint32_t flags;           ///< TacetControlFlag bits.
+  const char* unit;         ///< Such as LV2_UNITS__hz, or text such as "grains/s".
+  const char* group;        ///< A heading, such as "Filter".
+  const char* comment;      ///< A sentence of help.
+  const char* designation;  ///< Such as LV2_PARAMETERS__attack.
+  const TacetPoint* points; ///< Ends with a null name.
+} TacetControl;
+
+/// The offset of `field` in `Type`. Does not compile unless the field is a `Field`.
+#define TACET_FIELD(Type, field, Field)                                                \
+  (offsetof(Type, field) + 0U * sizeof(&((Type*)0)->field - (Field*)0))
+
+#define TACET_CONTROL_OF(Type, field, Field, control_kind, ...)                        \
+  {                                                                                    \
+    .symbol = #field, .offset = TACET_FIELD(Type, field, Field),                       \
+    .kind = (control_kind), .name = __VA_ARGS__                                        \
+  }
+
+/// Declares an input in a float. The name comes next, then any other members:
+/// `TACET_CONTROL(Synth, decay, "Decay", TACET_RANGE(0.01F, 0.3F, 10), .unit = ...)`.
+#define TACET_CONTROL(Type, field, ...)                                                \
+  TACET_CONTROL_OF(Type, field, float, TACET_PLAIN_CONTROL, __VA_ARGS__)
+
+/// Declares an input in a TacetRamp, for what would click if it jumped.
+#define TACET_SMOOTH(Type, field, ...)                                                 \
+  TACET_CONTROL_OF(Type, field, TacetRamp, TACET_SMOOTH_CONTROL, __VA_ARGS__)
+
+/// Declares an output, which the host reads from a float after every call.
+#define TACET_METER(Type, field, ...)                                                  \
+  TACET_CONTROL_OF(Type, field, float, TACET_METER_CONTROL, __VA_ARGS__)
+
+#define TACET_RANGE(low, normal, high)                                                 \
+  .minimum = (low), .initial = (normal), .maximum = (high)
+
+/// Settings by symbol: `{"Soft", TACET_POINTS({"decay", 2}, {"cutoff", 800})}`. The
+/// plugin's other controls return to their initial values.
+typedef struct {
+  const char* name;
+  const TacetPoint* settings;
+} TacetPreset;
+
+TACET_END_DECLS
+
+#endif
