@@ -19,11 +19,11 @@ TACET_BEGIN_DECLS
 typedef struct {
   float value;
   float step;
-} TacetRamp;
+} TacetSmooth;
 
 typedef enum {
   TACET_PLAIN_CONTROL,  ///< An input in a float.
-  TACET_SMOOTH_CONTROL, ///< An input in a TacetRamp.
+  TACET_SMOOTH_CONTROL, ///< An input in a TacetSmooth.
   TACET_METER_CONTROL,  ///< An output from a float.
 } TacetControlKind;
 
@@ -76,9 +76,9 @@ typedef struct {
 #define TACET_CONTROL(Type, field, ...)                                                \
   TACET_CONTROL_OF(Type, field, float, TACET_PLAIN_CONTROL, __VA_ARGS__)
 
-/// Declares an input in a TacetRamp, for what would click if it jumped.
+/// Declares an input in a TacetSmooth, for what would click if it jumped.
 #define TACET_SMOOTH(Type, field, ...)                                                 \
-  TACET_CONTROL_OF(Type, field, TacetRamp, TACET_SMOOTH_CONTROL, __VA_ARGS__)
+  TACET_CONTROL_OF(Type, field, TacetSmooth, TACET_SMOOTH_CONTROL, __VA_ARGS__)
 
 /// Declares an output, which the host reads from a float after every call.
 #define TACET_METER(Type, field, ...)                                                  \
