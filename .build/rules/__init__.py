@@ -1,0 +1,1 @@
+"""Tacet's waf tools. Each module adds options, commands or build methods."""

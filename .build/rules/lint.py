@@ -1,0 +1,98 @@
+"""`./waf lint`: clang-format, clang-tidy, flake8 and mypy."""
+
+import json
+import os
+from typing import Any
+
+from waflib import Task
+from waflib.Build import BuildContext
+from waflib.Node import Node
+from waflib.TaskGen import task_gen
+
+from . import runner
+from .testing import is_chosen
+
+IGNORED = ["build", ".git", ".waf*", ".mypy_cache"]
+PYTHON = ["**/*.py", "**/wscript", "waf"]
+
+
+def compile_command(task: Task.Task) -> dict[str, Any]:
+    env = task.env
+    return {
+        "directory": task.get_cwd().abspath(),
+        "file": task.inputs[0].abspath(),
+        "arguments": [
+            "clang",
+            *env.CFLAGS,
+            *(f"-I{path}" for path in env.INCPATHS),
+            *(f"-D{define}" for define in env.DEFINES),
+            "-c",
+            task.inputs[0].abspath(),
+        ],
+    }
+
+
+class Lint(BuildContext):
+    """runs the linters, and writes build/compile_commands.json"""
+
+    cmd = "lint"
+
+    def choose_targets(self) -> list[task_gen]:
+        self.add_post_fun(Lint.run_linters)
+        # Generated headers must exist before their users can be checked.
+        return [t for t in self.declared_targets() if getattr(t, "before_lint", False)]
+
+    def files(self, patterns: list[str]) -> list[str]:
+        nodes = self.srcnode.ant_glob(patterns, excl=IGNORED, remove=False)
+        return [node.srcpath() for node in nodes if is_chosen(node.srcpath())]
+
+    def write_database(self) -> set[Node]:
+        """Write how each C file is compiled, and return those files."""
+        commands: dict[Node, dict[str, Any]] = {}
+        for target in self.declared_targets():
+            if "c" in target.to_list(target.features):
+                target.post()
+                for task in getattr(target, "compiled_tasks", []):
+                    commands.setdefault(task.inputs[0], compile_command(task))
+        database = self.bldnode.make_node("compile_commands.json")
+        database.write(json.dumps(list(commands.values()), indent=1))
+        return set(commands)
+
+    def c_jobs(self) -> list[runner.Job]:
+        compiled = {node.srcpath() for node in self.write_database()}
+        files = self.files(["**/*.c", "**/*.h", "**/*.cpp"])
+        formatter = ["clang-format", "--dry-run", "--Werror", *files]
+        tidy = ["clang-tidy", "--quiet", "-p", self.bldnode.abspath()]
+        return [runner.Job("clang-format", formatter)] * bool(files) + [
+            runner.Job(f"clang-tidy {path}", [*tidy, path])
+            for path in files
+            if path in compiled
+        ]
+
+    def python_jobs(self) -> list[runner.Job]:
+        files = self.files(PYTHON)
+        if not files:
+            return []
+        return [runner.Job("flake8", ["flake8", *files]), *self.mypy_jobs(files)]
+
+    def mypy_jobs(self, files: list[str]) -> list[runner.Job]:
+        """Check the typed files in rounds: mypy takes one file of a name at a time."""
+        rounds: list[dict[str, str]] = []
+        for path in files:
+            name = os.path.basename(path)
+            if not name.startswith("test_"):
+                if all(name in taken for taken in rounds):
+                    rounds.append({})
+                next(taken for taken in rounds if name not in taken)[name] = path
+        mypy = ["mypy", "--cache-dir", f"{self.bldnode}/mypy"]
+        return [
+            runner.Job(f"mypy {min(r.values())} ...", [*mypy, *r.values()])
+            for r in rounds
+        ]
+
+    def run_linters(self) -> None:
+        jobs = self.python_jobs() + self.c_jobs()
+        if not jobs:
+            self.fatal("No file matches --only")
+        path = os.pathsep.join(self.env.TEST_PYTHONPATH)
+        runner.run_all(jobs, self.srcnode.abspath(), {**os.environ, "MYPYPATH": path})

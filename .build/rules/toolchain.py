@@ -1,0 +1,77 @@
+"""The compiler, its flags, and the variants that are built beside the ordinary one."""
+
+from waflib import Options
+from waflib.Build import BuildContext
+from waflib.ConfigSet import ConfigSet
+from waflib.Configure import ConfigurationContext, conf
+from waflib.Options import OptionsContext
+
+WARNINGS = """
+    -Wall -Wextra -Wpedantic -Wconversion -Wno-sign-conversion -Wformat=2
+    -Wmissing-prototypes -Wshadow -Wstrict-prototypes -Wundef -Wvla -Wwrite-strings
+""".split()
+
+# Without contraction, every processor and code path rounds alike. Without errno and
+# traps, which change no result, DSP loops vectorise.
+CODE = """
+    -std=c11 -fPIC -fvisibility=hidden -pthread -ffunction-sections -fdata-sections
+    -ffp-contract=off -fno-math-errno -fno-trapping-math
+""".split()
+
+# Binding at load time keeps the dynamic linker off the audio thread.
+LINK = ["-pthread", "-Wl,-z,now,-z,relro,--as-needed,--gc-sections"]
+
+ASAN = ["-fsanitize=address,undefined", "-fno-sanitize-recover=all"]
+SANITIZERS = {
+    "asan": ASAN,
+    "tsan": ["-fsanitize=thread"],
+    "fuzz": [*ASAN, "-fsanitize=fuzzer-no-link"],
+}
+
+
+def options(opt: OptionsContext) -> None:
+    group = opt.get_option_group("configure options")
+    group.add_option("--strict", action="store_true", help="make warnings errors")
+    group.add_option("--debug", action="store_true", help="do not optimise")
+    opt.get_option_group("build and install options").add_option(
+        "--variant",
+        default="",
+        choices=["", *SANITIZERS],
+        help="work in build/VARIANT: asan (with UBSan), tsan or fuzz",
+    )
+
+
+def configure(cnf: ConfigurationContext) -> None:
+    # These come first, so that CFLAGS and LDFLAGS from the environment prevail.
+    cnf.env.CFLAGS = ["-O0" if Options.options.debug else "-O3", "-g", *CODE, *WARNINGS]
+    cnf.env.CFLAGS += [f"-ffile-prefix-map={cnf.srcnode.abspath()}=."]
+    cnf.env.LINKFLAGS = list(LINK)
+    cnf.load("compiler_c")
+    if Options.options.strict:
+        cnf.env.append_value("CFLAGS", "-Werror")
+    cnf.env.append_value("DEFINES", ["_GNU_SOURCE"])
+    cnf.env.LIB_M = ["m"]
+    cnf.env.LIB_DL = ["dl"]
+    cnf.env.LINKFLAGS_RESOLVED = ["-Wl,-z,defs"]
+
+
+def sanitize(env: ConfigSet, flags: list[str]) -> None:
+    env.CC = env.LINK_CC = ["clang"]
+    env.append_value("CFLAGS", ["-O1", "-fno-omit-frame-pointer", *flags])
+    env.append_value("LINKFLAGS", flags)
+    env.LINKFLAGS_RESOLVED = []  # The program supplies the sanitizer's runtime.
+
+
+@conf
+def use_variant(bld: BuildContext) -> None:
+    """Derive the environment of the variant that is being built."""
+    if bld.variant:
+        env = bld.all_envs[bld.variant] = bld.all_envs[""].derive().detach()
+        sanitize(env, SANITIZERS[bld.variant])
+
+
+def chosen_variant(_: BuildContext) -> str:
+    return str(Options.options.variant)
+
+
+BuildContext.variant = property(chosen_variant)

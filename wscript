@@ -1,0 +1,40 @@
+"""Tacet's build. The rules that the folders' wscripts use are in .build/rules/."""
+
+from waflib import Configure
+from waflib.Build import BuildContext
+from waflib.Configure import ConfigurationContext
+from waflib.Options import OptionsContext
+
+APPNAME = "tacet"
+VERSION = "0.1.0"
+
+top = "."
+out = "build"
+
+# Configure whenever that is needed, with the options that were last given.
+Configure.autoconfig = "clobber"
+
+RULES = [
+    "rules.toolchain",
+    "rules.dependencies",
+    "rules.targets",
+    "rules.bundles",
+    "rules.testing",
+    "rules.lint",
+]
+
+
+def options(opt: OptionsContext) -> None:
+    opt.load("compiler_c")
+    opt.load(RULES, tooldir=".build")
+
+
+def configure(conf: ConfigurationContext) -> None:
+    conf.env.VERSION = VERSION
+    conf.load(RULES, tooldir=".build")
+
+
+def build(bld: BuildContext) -> None:
+    bld.use_variant()
+    bld.recurse_below(["gc", "plugins", "host-test", ".ci"])
+    bld.select_targets()
