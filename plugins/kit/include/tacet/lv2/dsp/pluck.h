@@ -11,8 +11,7 @@
 TACET_BEGIN_DECLS
 
 typedef struct {
-  float hz;         ///< The pitch, from 8 Hz to a quarter of the rate.
-  float lowest_hz;  ///< The lowest pitch that it can be bent to; 0 for `hz`.
+  float hz;         ///< The pitch, from 8 Hz. Above 0.4 of the rate it is silent.
   float decay;      ///< Seconds in which the fundamental falls by 60 dB.
   float damping;    ///< From 0 to 1: how much sooner the overtones die.
   float brightness; ///< From 0 to 1: a thumb, or a hard pick.
@@ -23,11 +22,17 @@ typedef struct {
 typedef struct TacetPluck TacetPluck;
 
 /// Returns a string that has just been plucked, with peaks of about 1. It holds one
-/// period of its lowest pitch. [inside] [realtime]
+/// period of its pitch. [inside] [realtime]
 TacetPluck* tacet_pluck_new(TacetHeap* heap, double rate, TacetPluckShape shape);
 
-/// Glides to a new pitch within a few milliseconds. [owner] [realtime]
-void tacet_pluck_set_frequency(TacetPluck* pluck, float hz);
+/// Glides to a new pitch within a few milliseconds, and returns the string to use from
+/// now on: a longer copy if the pitch needs one. If the heap is full, it stays as it
+/// was. [inside] [realtime]
+__attribute__((warn_unused_result)) TacetPluck*
+tacet_pluck_retune(TacetHeap* heap, TacetPluck* pluck, float hz);
+
+/// Returns the level of the fundamental, which falls from 1. [owner] [realtime]
+float tacet_pluck_level(const TacetPluck* pluck);
 
 /// Writes the next frames to `out`. [owner] [realtime]
 void tacet_pluck_render(TacetPluck* pluck, float* out, uint32_t frames);

@@ -12,7 +12,7 @@ TACET_BEGIN_DECLS
 
 typedef struct TacetReverb TacetReverb;
 
-/// Returns a silent reverb that rings for 2 s. It takes about 2 bytes for each hertz of
+/// Returns a silent reverb that rings for 2 s. It takes about 3 bytes for each hertz of
 /// `rate`. [inside] [realtime]
 TacetReverb* tacet_reverb_new(TacetHeap* heap, double rate);
 
