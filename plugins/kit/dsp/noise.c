@@ -18,18 +18,17 @@
     (x) ^= (x) >> 16U;                                                                 \
   } while (0)
 
-TacetNoise tacet_dsp_seed_noise(uint32_t seed)
+void tacet_noise_seed(TacetNoise* noise, uint32_t seed)
 {
-  TacetNoise noise = {seed + 1U};
-  SCATTER(noise.place);
-  return noise;
+  noise->place = seed + 1U;
+  SCATTER(noise->place);
 }
 
 TacetNoise* tacet_noise_new(TacetHeap* heap, uint32_t seed)
 {
   TacetNoise* const noise = tacet_alloc_atomic(heap, sizeof(TacetNoise));
   if (noise) {
-    *noise = tacet_dsp_seed_noise(seed);
+    tacet_noise_seed(noise, seed);
   }
   return noise;
 }

@@ -11,7 +11,4 @@ struct TacetNoise {
   uint32_t place;
 };
 
-/// Returns the start of the sequence for `seed`.
-TacetNoise tacet_dsp_seed_noise(uint32_t seed);
-
 #endif

@@ -89,7 +89,8 @@ static void excite(TacetPluck* pluck, TacetPluckShape shape)
 
   // Noise is spread over the whole band, so a higher rate needs more of it.
   const float roughness = (float)(0.4 * sqrt(pluck->rate / 48000.0));
-  TacetNoise noise = tacet_dsp_seed_noise(shape.seed);
+  TacetNoise noise;
+  tacet_noise_seed(&noise, shape.seed);
   tacet_noise_render(&noise, ring, size);
 
   // The first round only settles the filter, so that the period joins up with itself.

@@ -9,6 +9,7 @@
 #include <tacet/lv2/dsp/reverb.h>
 
 #include <math.h>
+#include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 #include <string.h>
@@ -16,20 +17,24 @@
 #define DIFFUSERS 8U ///< Left and right in turn.
 #define DIFFUSION 0.62F
 #define DAMPED_HZ 4000.0
+#define GLIDE_SECONDS 0.01
 
 // No two lengths are in a simple ratio, so that echoes do not pile up.
 static const double line_ms[LANES] = {31.3, 37.9, 43.1, 51.7, 59.3, 68.9, 77.3, 88.7};
 static const double diffuser_ms[DIFFUSERS] = {2.3, 2.9, 4.7, 4.1, 7.9, 8.9, 13.7, 12.7};
 
 struct TacetReverb {
-  float gain[LANES];
+  float gain[LANES]; ///< This and `pole` glide to the wanted values.
   float pole[LANES];
+  float wanted_gain[LANES];
+  float wanted_pole[LANES];
   float filtered[LANES];
   uint32_t length[LANES];
   Line diffusers[DIFFUSERS];
   double rate;
   float seconds;
   float damping;
+  bool started;
   uint32_t position;
   uint32_t count;  ///< Of samples.
   float samples[]; ///< The lines, interleaved in one ring, and then the diffusers.
@@ -79,13 +84,15 @@ void tacet_reverb_set(TacetReverb* reverb, float seconds, float damping)
     const double round = LOG_MINUS_60_DB * reverb->length[i] / reverb->rate;
     const double pole =
         lowpass_pole(2.0 * round * (double)(dullness * dullness), angle);
-    reverb->pole[i] = (float)pole;
-    reverb->gain[i] = (float)((1.0 - pole) * exp(round / (double)time) / sqrt(LANES));
+    reverb->wanted_pole[i] = (float)pole;
+    reverb->wanted_gain[i] =
+        (float)((1.0 - pole) * exp(round / (double)time) / sqrt(LANES));
   }
 }
 
 void tacet_reverb_clear(TacetReverb* reverb)
 {
+  reverb->started = false;
   memset(reverb->filtered, 0, sizeof(reverb->filtered));
   memset(reverb->samples, 0, reverb->count * sizeof(float));
 }
@@ -104,20 +111,28 @@ INLINE void circulate(TacetReverb* reverb, const float* const taps[LANES], float
 {
   const Floats from_left = {0.35F, 0.0F, -0.35F, 0.0F, 0.0F, 0.35F, 0.0F, 0.35F};
   const Floats from_right = {0.0F, 0.35F, 0.0F, 0.35F, 0.35F, 0.0F, -0.35F, 0.0F};
-  const Floats gain = load(reverb->gain, LANES);
-  const Floats pole = load(reverb->pole, LANES);
+  const Floats wanted_gain = load(reverb->wanted_gain, LANES);
+  const Floats wanted_pole = load(reverb->wanted_pole, LANES);
+  const float glide = (float)(1.0 / (GLIDE_SECONDS * reverb->rate));
+  Floats gain = reverb->started ? load(reverb->gain, LANES) : wanted_gain;
+  Floats pole = reverb->started ? load(reverb->pole, LANES) : wanted_pole;
   Floats filtered = load(reverb->filtered, LANES);
   float* const head = reverb->samples + (size_t)LANES * reverb->position;
   for (size_t i = 0U, at = 0U; i < frames; ++i, at += LANES) {
     const Floats leaving = {taps[0][at], taps[1][at], taps[2][at], taps[3][at],
                             taps[4][at], taps[5][at], taps[6][at], taps[7][at]};
+    gain += glide * (wanted_gain - gain);
+    pole += glide * (wanted_pole - pole);
     filtered = gain * leaving + pole * filtered;
     const Floats mixed = hadamard(filtered);
     store(head + at, LANES, mixed + from_left * left[i] + from_right * right[i]);
     left[i] = mixed[1];
     right[i] = mixed[2];
   }
+  store(reverb->gain, LANES, gain);
+  store(reverb->pole, LANES, pole);
   store(reverb->filtered, LANES, filtered);
+  reverb->started = true;
 }
 
 VECTORISED(tacet_reverb_process,

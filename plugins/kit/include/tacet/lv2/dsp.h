@@ -15,6 +15,7 @@
 #include <tacet/lv2/dsp/delay.h>
 #include <tacet/lv2/dsp/envelope.h>
 #include <tacet/lv2/dsp/filter.h>
+#include <tacet/lv2/dsp/master.h>
 #include <tacet/lv2/dsp/mix.h>
 #include <tacet/lv2/dsp/noise.h>
 #include <tacet/lv2/dsp/osc.h>

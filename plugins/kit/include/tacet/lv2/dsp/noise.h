@@ -16,6 +16,9 @@ typedef struct TacetNoise TacetNoise;
 /// Returns the start of the sequence for `seed`. [inside] [realtime]
 TacetNoise* tacet_noise_new(TacetHeap* heap, uint32_t seed);
 
+/// Goes to the start of the sequence for `seed`. [owner] [realtime]
+void tacet_noise_seed(TacetNoise* noise, uint32_t seed);
+
 /// Returns the next number, spread evenly from `low` to `high`. [owner] [realtime]
 float tacet_noise_between(TacetNoise* noise, float low, float high);
 
