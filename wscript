@@ -16,11 +16,13 @@ Configure.autoconfig = "clobber"
 
 RULES = [
     "rules.toolchain",
-    "rules.dependencies",
+    "rules.libraries",
+    "rules.packages",
     "rules.targets",
     "rules.bundles",
     "rules.testing",
     "rules.lint",
+    "rules.shipping",
 ]
 
 
@@ -36,5 +38,7 @@ def configure(conf: ConfigurationContext) -> None:
 
 def build(bld: BuildContext) -> None:
     bld.use_variant()
-    bld.recurse_below(["gc", "plugins", "host-test", ".ci"])
+    bld.recurse_below(["gc", "plugins"])
+    if not bld.env.CROSS:
+        bld.recurse_below(["host-test", ".build"])
     bld.select_targets()

@@ -41,6 +41,7 @@ def options(opt: OptionsContext) -> None:
 def configure(cnf: ConfigurationContext) -> None:
     if not Options.options.libdir:
         cnf.env.LIBDIR = os.path.join(cnf.env.PREFIX, "lib")  # waf may guess lib64.
+    cnf.env.MANDIR = os.path.join(cnf.env.PREFIX, "share", "man")
     lv2dir = Options.options.lv2dir or os.path.join(cnf.env.LIBDIR, "lv2")
     cnf.env.LV2DIR = Utils.sane_path(lv2dir)
 
@@ -100,8 +101,9 @@ def fill_bundle(self: task_gen) -> None:
         task = self.create_task("describe", program, [declare(n) for n in TURTLE])
         task.run_after.update(self.bld.get_tgen_by_name(self.collector).tasks)
 
+    self.contents = [binary, *(node for task in self.tasks for node in task.outputs)]
     if self.bld.is_install and not self.on_demand:
-        for node in [binary, *(node for task in self.tasks for node in task.outputs)]:
+        for node in self.contents:
             self.add_install_files(
                 install_to=f"${{LV2DIR}}/{self.folder.name}",
                 install_from=[node],

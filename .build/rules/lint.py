@@ -1,4 +1,4 @@
-"""`./waf lint`: clang-format, clang-tidy, flake8 and mypy."""
+"""`./waf lint`: clang-format, clang-tidy, flake8, mypy and shellcheck."""
 
 import json
 import os
@@ -14,6 +14,7 @@ from .testing import is_chosen
 
 IGNORED = ["build", ".git", ".waf*", ".mypy_cache"]
 PYTHON = ["**/*.py", "**/wscript", "waf"]
+SHELL = [".ci/run", "**/*.sh"]
 
 
 def compile_command(task: Task.Task) -> dict[str, Any]:
@@ -92,6 +93,7 @@ class Lint(BuildContext):
 
     def run_linters(self) -> None:
         jobs = self.python_jobs() + self.c_jobs()
+        jobs += [runner.Job(p, ["shellcheck", p]) for p in self.files(SHELL)]
         if not jobs:
             self.fatal("No file matches --only")
         path = os.pathsep.join(self.env.TEST_PYTHONPATH)

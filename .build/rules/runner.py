@@ -38,6 +38,12 @@ def succeeds(command: list[str]) -> bool:
         return False
 
 
+def python_with(module: str) -> str | None:
+    """Find a Python with this module: a private one lacks the system's packages."""
+    pythons = [sys.executable, "/usr/bin/python3"]
+    return next((p for p in pythons if succeeds([p, "-c", f"import {module}"])), None)
+
+
 def count_cases(kind: str, output: str) -> tuple[int, int]:
     """Return how many cases were started, and how many of them did not pass.
 

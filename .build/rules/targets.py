@@ -7,7 +7,7 @@ A target with `on_demand=True` is built only for another that names it in `use` 
 import os
 from typing import Any, Callable, Iterator
 
-from waflib import Options, Utils
+from waflib import Options, Task, Utils
 from waflib.Build import BuildContext
 from waflib.Configure import conf
 from waflib.Node import Node
@@ -61,6 +61,26 @@ def sources(bld: BuildContext, source: Any) -> list[Node]:
         else:
             nodes.append(bld.path.find_resource(item) or bld.path.find_or_declare(item))
     return nodes
+
+
+class write(Task.Task):
+    color = "BLUE"
+    vars = ["TEXT"]
+
+    def run(self) -> None:
+        self.outputs[0].write(self.env.TEXT, encoding="utf-8")
+
+
+@feature("text")
+def create_write_task(self: task_gen) -> None:
+    self.env.TEXT = self.text
+    self.create_task("write", [], self.target)
+
+
+@conf
+def text_file(bld: BuildContext, name: str, node: Node, text: str, **kw: Any) -> None:
+    """Declare a generated file whose text is known already."""
+    bld(features="text", name=name, target=node, text=text, **kw)
 
 
 @conf
@@ -139,7 +159,7 @@ def default_targets(bld: BuildContext) -> list[task_gen]:
 @conf
 def select_targets(bld: BuildContext) -> None:
     """Settle what this command builds, once every wscript has been read."""
-    bld(name="all", on_demand=True, needs=[], features="everything")
+    bld(name="all", on_demand=True, features="everything")
     if hasattr(bld, "choose_targets"):
         wanted = bld.choose_targets()
     elif Options.options.targets:

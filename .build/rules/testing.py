@@ -2,10 +2,9 @@
 
 import fnmatch
 import os
-import sys
 from typing import Any
 
-from waflib import Options, Utils
+from waflib import Context, Options, Utils
 from waflib.Build import BuildContext
 from waflib.Configure import conf
 from waflib.Node import Node
@@ -13,9 +12,6 @@ from waflib.Options import OptionsContext
 from waflib.TaskGen import task_gen
 
 from . import runner
-
-ORDINARY = ["plain"]
-EVERY_VARIANT = ["plain", "asan", "tsan"]
 
 
 def options(opt: OptionsContext) -> None:
@@ -47,7 +43,7 @@ def c_tests(
     tests: Any,
     source: Any = (),
     use: Any = "",
-    variants: Any = tuple(EVERY_VARIANT),
+    variants: Any = "plain asan tsan",
     **kw: Any,
 ) -> None:
     """Declare a cmocka program for each file in `tests`, with `source` added."""
@@ -112,6 +108,7 @@ def test_environment(bld: BuildContext) -> dict[str, str]:
         "TACET": f"{built}/tacet",
         "TACET_BUILD": built,
         "TACET_SOURCE": bld.srcnode.abspath(),
+        "TACET_WAFDIR": Context.waf_dir,
         "TACET_VARIANT": bld.variant or "plain",
         "LV2_PATH": f"{built}/lv2:/usr/local/lib/lv2:/usr/lib/lv2:/usr/lib64/lv2",
         "PYTHONPATH": os.pathsep.join(bld.env.TEST_PYTHONPATH),
@@ -123,11 +120,11 @@ def test_environment(bld: BuildContext) -> dict[str, str]:
 
 @conf
 def test_python(bld: BuildContext) -> str:
-    """Find a Python with numpy: a private one does not see the system's packages."""
-    for python in (sys.executable, "/usr/bin/python3"):
-        if runner.succeeds([python, "-c", "import numpy"]):
-            return python
-    raise bld.errors.WafError("The tests need numpy: run `./waf deps test`")
+    """The Python that runs the tests."""
+    python = runner.python_with("numpy")
+    if not python:
+        bld.fatal(f"numpy is missing: run `./waf deps {bld.cmd}`")
+    return str(python)
 
 
 def command_of(test: task_gen, python: str) -> list[str]:
@@ -151,9 +148,10 @@ class Test(BuildContext):
     """builds and runs the tests"""
 
     cmd = "test"
+    suite = ""  # Chooses among the tests' `variants`; by default, the one being built.
 
     def choose_targets(self) -> list[task_gen]:
-        variant = self.variant or "plain"
+        variant = self.suite or self.variant or "plain"
         self.tests = [
             target
             for target in self.declared_targets()
@@ -174,6 +172,13 @@ class Test(BuildContext):
             for test in self.tests
         ]
         runner.run_all(jobs, self.srcnode.abspath(), self.test_environment())
+
+
+class ShipCheck(Test):
+    """tests an install from a git clone, and the source archive"""
+
+    cmd = "shipcheck"
+    suite = "shipping"
 
 
 class Fuzz(Test):

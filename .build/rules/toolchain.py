@@ -1,10 +1,14 @@
 """The compiler, its flags, and the variants that are built beside the ordinary one."""
 
+import os
+
 from waflib import Options
 from waflib.Build import BuildContext
 from waflib.ConfigSet import ConfigSet
 from waflib.Configure import ConfigurationContext, conf
 from waflib.Options import OptionsContext
+
+from . import sysroot
 
 WARNINGS = """
     -Wall -Wextra -Wpedantic -Wconversion -Wno-sign-conversion -Wformat=2
@@ -28,6 +32,8 @@ SANITIZERS = {
     "fuzz": [*ASAN, "-fsanitize=fuzzer-no-link"],
 }
 
+ENVIRONMENT = "CC AR CFLAGS CPPFLAGS LDFLAGS LINKFLAGS PKG_CONFIG_PATH".split()
+
 
 def options(opt: OptionsContext) -> None:
     group = opt.get_option_group("configure options")
@@ -36,12 +42,21 @@ def options(opt: OptionsContext) -> None:
     opt.get_option_group("build and install options").add_option(
         "--variant",
         default="",
-        choices=["", *SANITIZERS],
-        help="work in build/VARIANT: asan (with UBSan), tsan or fuzz",
+        choices=["", *SANITIZERS, "aarch64"],
+        help="work in build/VARIANT: asan (with UBSan), tsan, fuzz or aarch64",
     )
 
 
+def recall_environment(cnf: ConfigurationContext) -> None:
+    """Keep CFLAGS and the like among the options, which outlive a reconfiguration."""
+    given = {name: os.environ[name] for name in ENVIRONMENT if name in os.environ}
+    kept = vars(Options.options).setdefault("environment", given)
+    os.environ.update(kept)
+    cnf.environ.update(kept)
+
+
 def configure(cnf: ConfigurationContext) -> None:
+    recall_environment(cnf)
     # These come first, so that CFLAGS and LDFLAGS from the environment prevail.
     cnf.env.CFLAGS = ["-O0" if Options.options.debug else "-O3", "-g", *CODE, *WARNINGS]
     cnf.env.CFLAGS += [f"-ffile-prefix-map={cnf.srcnode.abspath()}=."]
@@ -62,12 +77,31 @@ def sanitize(env: ConfigSet, flags: list[str]) -> None:
     env.LINKFLAGS_RESOLVED = []  # The program supplies the sanitizer's runtime.
 
 
+def cross_compile(env: ConfigSet) -> None:
+    env.CROSS = "aarch64"
+    env.CC = env.LINK_CC = ["aarch64-linux-gnu-gcc"]
+    env.AR = ["aarch64-linux-gnu-ar"]
+    env.STRIP = ["aarch64-linux-gnu-strip"]
+    env.EMULATOR = ["qemu-aarch64", "-L", str(sysroot.ROOT)]
+    env.LIB_SNDFILE = [":libsndfile.so.1"]
+    env.LIB_CMOCKA = [":libcmocka.so.0"]
+    env.LIBPATH_SNDFILE = env.LIBPATH_CMOCKA = [str(p) for p in sysroot.LIBRARIES]
+    env.INCLUDES_SNDFILE = env.LIB_BDWGC = []
+    env.LINKFLAGS_SNDFILE = [f"-Wl,-rpath-link={path}" for path in sysroot.LIBRARIES]
+
+
 @conf
 def use_variant(bld: BuildContext) -> None:
     """Derive the environment of the variant that is being built."""
-    if bld.variant:
-        env = bld.all_envs[bld.variant] = bld.all_envs[""].derive().detach()
+    if not bld.variant:
+        return
+    env = bld.all_envs[bld.variant] = bld.all_envs[""].derive().detach()
+    if bld.variant in SANITIZERS:
         sanitize(env, SANITIZERS[bld.variant])
+    elif sysroot.ROOT.exists():
+        cross_compile(env)
+    else:
+        bld.fatal("The cross build needs `./waf deps --variant=aarch64` first")
 
 
 def chosen_variant(_: BuildContext) -> str:

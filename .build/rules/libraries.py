@@ -6,9 +6,16 @@ from waflib import Utils
 from waflib.Configure import ConfigurationContext
 
 # The name for `use=`, and the pkg-config module.
-REQUIRED = {"LV2": "lv2", "SNDFILE": "sndfile", "LILV": "lilv-0", "JACK": "jack"}
+REQUIRED = {
+    "LV2": "lv2",
+    "LILV": "lilv-0",
+    "SERD": "serd-0",
+    "SRATOM": "sratom-0",
+    "SNDFILE": "sndfile",
+    "SAMPLERATE": "samplerate",
+    "JACK": "jack",
+}
 OPTIONAL = {"CMOCKA": "cmocka", "BDWGC": "bdw-gc"}
-REQUIRED.update(SERD="serd-0", SRATOM="sratom-0")
 
 PACKAGE_DATABASE = Path("/var/lib/dpkg/status")
 
@@ -25,11 +32,12 @@ def configure(cnf: ConfigurationContext) -> None:
             uselib_store=name,
             args=["--cflags", "--libs"],
             mandatory=name in REQUIRED,
-            errmsg="not found (`./waf deps` installs it)",
+            errmsg="not found" + "; run `./waf deps`" * (name in REQUIRED),
         )
     cnf.env.DEFINES = [d for d in cnf.env.DEFINES if not d.startswith("HAVE_")]
     cnf.find_program("stalin", mandatory=False)
 
+    # A package installed later, such as cmocka after the demo, must be noticed.
     for path in [*sorted(Path(__file__).parent.glob("*.py")), PACKAGE_DATABASE]:
         if path.exists():
             configure_again_on_change(cnf, path)
