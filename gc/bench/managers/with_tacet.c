@@ -1,0 +1,45 @@
+#include "../manager.h"
+
+#include <string.h>
+
+Manager* manager_new(const ManagerOptions* options)
+{
+  const bool rehearse = !strcmp(options->variant, "default");
+  if (!rehearse && strcmp(options->variant, "no-rehearsal") != 0) {
+    return NULL;
+  }
+
+  const TacetHeapOptions heap_options = {
+      .struct_size = sizeof(heap_options),
+      .name = "bench",
+      .pointer_bytes = options->pointer_bytes,
+      .atomic_bytes = options->atomic_bytes,
+      .rehearsal = rehearse ? 0.0 : -1.0,
+      .kind = MANAGER_REPLICATED ? TACET_REPLICATED_HEAP : TACET_SNAPSHOT_HEAP,
+      .audio_priority = AUDIO_PRIORITY,
+  };
+
+  TacetHeap* heap = NULL;
+  if (tacet_heap_new(&heap_options, &heap) ||
+      tacet_add_root(heap, options->root, sizeof(void*))) {
+    tacet_heap_free(heap);
+    return NULL;
+  }
+  return (Manager*)heap;
+}
+
+void manager_delete(Manager* manager)
+{
+  tacet_heap_free(heap_of(manager));
+}
+
+void manager_collect(Manager* manager)
+{
+  tacet_collect(heap_of(manager));
+}
+
+ManagerCounts manager_counts(const Manager* manager)
+{
+  const TacetStats* const stats = tacet_stats((const TacetHeap*)manager);
+  return (ManagerCounts){stats->collections, stats->late_collections};
+}

@@ -1,0 +1,43 @@
+// Tacet. MANAGER_REPLICATED chooses the heap that needs the barrier.
+
+#ifndef TACET_BENCH_WITH_TACET_H
+#define TACET_BENCH_WITH_TACET_H
+
+#include <tacet/tacet.h>
+
+#define MANAGER_FREES false
+
+static inline TacetHeap* heap_of(Manager* manager)
+{
+  return (TacetHeap*)manager;
+}
+
+static inline void* manager_alloc(Manager* manager, size_t size)
+{
+  return tacet_alloc(heap_of(manager), size);
+}
+
+static inline void* manager_alloc_atomic(Manager* manager, size_t size)
+{
+  return tacet_alloc_atomic(heap_of(manager), size);
+}
+
+static inline void manager_stored(Manager* manager, const void* slot)
+{
+  if (MANAGER_REPLICATED) {
+    tacet_stored(heap_of(manager), slot);
+  }
+}
+
+static inline void manager_free(Manager* manager, void* object)
+{
+  (void)manager;
+  (void)object;
+}
+
+static inline void manager_run(Manager* manager, BlockFunc func, void* data)
+{
+  tacet_run(heap_of(manager), BLOCK_NS * 1e-9, func, data);
+}
+
+#endif

@@ -1,0 +1,1 @@
+"""Runs the benchmarks beside their peers, and reports them."""
