@@ -54,6 +54,7 @@ TEST = [
     *MDA,
     *NUMPY,
     *CMOCKA,
+    *MIMALLOC,
     Need("g++", "program", "c++"),
     Need("make", "program", "make"),
     Need("spin", "program", "spin"),

@@ -20,7 +20,7 @@ def options(opt: OptionsContext) -> None:
         "--only",
         default="",
         metavar="PATTERNS",
-        help="test, fuzz or lint only the paths that contain one of these patterns",
+        help="test, fuzz, lint or bench only what contains one of these patterns",
     )
     group.add_option(
         "--fuzz-seconds", type=int, default=5, help="time per fuzzer [default: 5]"

@@ -13,6 +13,7 @@ from . import sysroot
 WARNINGS = """
     -Wall -Wextra -Wpedantic -Wconversion -Wno-sign-conversion -Wformat=2
     -Wmissing-prototypes -Wshadow -Wstrict-prototypes -Wundef -Wvla -Wwrite-strings
+    -Wno-psabi
 """.split()
 
 # Without contraction, every processor and code path rounds alike. Without errno and
