@@ -17,6 +17,7 @@ from waflib.TaskGen import task_gen
 PKG_CONFIG = """prefix={prefix}
 libdir={libdir}
 includedir=${{prefix}}/include
+collector=${{libdir}}/libtacet.so.{level}
 
 Name: {name}
 Description: {description}
@@ -43,6 +44,7 @@ def pkg_config_file(
     text = PKG_CONFIG.format(
         prefix=str(prefix).replace(" ", "\\ "),
         libdir=str(libdir).replace(" ", "\\ "),
+        level=bld.get_tgen_by_name("tacet").vnum.partition(".")[0],
         name=name,
         description=description,
         version=bld.env.VERSION,

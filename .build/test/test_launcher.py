@@ -15,7 +15,7 @@ LAUNCHER = Path(os.environ["TACET_SOURCE"], "waf").read_text()
 
 def fake_waf(name, version="2.1.4"):
     return (
-        f"import sys\nprint('waf {version}' if '--version' in sys.argv"
+        f"import sys\nprint('waf {version}' if 'probe' in sys.argv"
         f" else ' '.join(['{name}', *sys.argv[1:]]))\n"
     )
 
