@@ -8,27 +8,18 @@
 #ifndef HOST_INSTANCE_H
 #define HOST_INSTANCE_H
 
+#include "log.h"
 #include "port.h"
 
 #include <lv2/core/lv2.h>
 
 typedef struct Instance Instance;
 
-typedef enum {
-  LOG_ERROR,
-  LOG_WARNING,
-  LOG_NOTE,
-} LogLevel;
-
-/// Takes one message, without its newline, on whichever thread the plugin logs.
-typedef void (*LogSink)(void* data, const char* plugin, LogLevel level,
-                        const char* text);
-
 typedef struct {
   double rate;
   uint32_t max_block; ///< The most frames in one run
   uint32_t atom_size; ///< The least bytes in each atom port, or 0 for 64 KiB
-  bool fixed_block;   ///< Promises that every run has `max_block` frames
+  bool fixed_block;   ///< Every run has `max_block` frames if the plugin requires it
   bool required_only; ///< Withholds the features that are only optional
   LogSink log;        ///< Or null, which keeps only instance_failed()'s message
   void* log_data;
@@ -55,6 +46,9 @@ const char* instance_name(const Instance* instance); ///< The tail of its URI
 uint32_t instance_port_count(const Instance* instance);
 Port* instance_port(const Instance* instance, uint32_t index);
 
+/// Whether the plugin requires that every run has `max_block` frames.
+bool instance_has_fixed_block(const Instance* instance);
+
 /// The port with this symbol, or null.
 Port* instance_find_port(const Instance* instance, const char* symbol);
 
@@ -70,7 +64,7 @@ Port* instance_patch_port(const Instance* instance);
 /// Returns whether there were responses.
 bool instance_run(Instance* instance, uint32_t frames);
 
-// For one other thread, or for the audio thread between runs.
+// For any thread that may block, the audio thread between runs included.
 
 /// Does the work that the plugin has scheduled.  Returns whether there was any.
 bool instance_work(Instance* instance);

@@ -10,6 +10,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define MIDI_MAX_FILE_MIB 64
+
 /// A whole message: with its status byte, and for SysEx from F0 to F7.
 typedef struct {
   double seconds;
@@ -21,7 +23,6 @@ typedef struct {
   MidiEvent* events;
   size_t count;
   double seconds;   ///< When the last track ends
-  bool truncated;   ///< The file stops short; what came before was read
   uint8_t* storage; ///< What the events point into
 } MidiSong;
 

@@ -25,6 +25,7 @@ typedef struct {
   bool is_input;
   bool is_optional;
   bool is_side_chain;
+  bool is_trigger;    ///< Falls back to its default after one block
   bool is_latency;    ///< Reports the plugin's delay in frames
   bool is_free_wheel; ///< Tells the plugin that it runs faster than real time
   bool has_midi;      ///< An atom port that supports MIDI events

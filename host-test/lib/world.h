@@ -29,13 +29,15 @@ typedef struct {
   LV2_URID midi_MidiEvent;
 } Urids;
 
-/// Finds the bundles: those that came with this program, then LV2's own path.
+/// Finds the bundles, without loading any binary.  Of two with one name, that in
+/// LV2_PATH wins, then that which came with this program, then the system's.
 World* world_new(Error* error);
 
 /// Frees the world, which its instances must not outlive.  Null is allowed.
 void world_free(World* world);
 
-/// Finds a plugin by URI, by short name, or as the only one in a bundle's folder.
+/// Finds a plugin by URI, by our short name, by the tail of its URI, or by the
+/// folder of a bundle that holds no other.
 const LilvPlugin* world_find(World* world, const char* name, Error* error);
 
 LilvWorld* world_lilv(World* world);
@@ -47,6 +49,17 @@ LV2_URID_Unmap* world_unmap(World* world);
 
 /// Maps one URI, or returns 0 if memory is short.  Any thread; takes a lock.
 LV2_URID world_urid(World* world, const char* uri);
+
+/// The node for a URI, which lives as long as the world.  Main thread only.
+const LilvNode* world_node(World* world, const char* uri);
+
+/// The label of a preset or the like, or else its URI.  The caller frees it.
+LilvNode* world_label(World* world, const LilvNode* subject);
+
+const char* plugin_uri(const LilvPlugin* plugin);
+
+/// Whether the plugin is one of Tacet's own, whose URI's tail is its short name.
+bool plugin_is_ours(const LilvPlugin* plugin);
 
 /// The last part of a URI: "poly" for "urn:tacet:poly".  Points into `uri`.
 const char* uri_tail(const char* uri);

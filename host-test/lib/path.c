@@ -1,0 +1,54 @@
+// SPDX-License-Identifier: ISC
+
+#include "path.h"
+
+#include <errno.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <unistd.h>
+
+bool path_format(Path* path, Error* error, const char* format, ...)
+{
+  va_list args;
+  va_start(args, format);
+  const int length = vsnprintf(path->text, sizeof(path->text), format, args);
+  va_end(args);
+  return (length >= 0 && (size_t)length < sizeof(path->text)) ||
+         fail(error, "the path '%.60s...' is too long", path->text);
+}
+
+bool path_absolute(Path* path, const char* name, Error* error)
+{
+  const char* const home = getenv("HOME");
+  if (home && !strncmp(name, "~/", 2)) {
+    return path_format(path, error, "%s%s", home, name + 1);
+  }
+  if (name[0] == '/') {
+    return path_format(path, error, "%s", name);
+  }
+  Path here;
+  if (!getcwd(here.text, sizeof(here.text))) {
+    return fail_file(error, "find the folder of", name);
+  }
+  return path_format(path, error, "%s/%s", here.text, name);
+}
+
+Path path_parent(const Path* path)
+{
+  Path parent = *path;
+  char* const slash = strrchr(parent.text, '/');
+  slash[slash == parent.text] = '\0'; // The root keeps its slash
+  return parent;
+}
+
+bool path_exists(const char* path)
+{
+  return !access(path, F_OK);
+}
+
+bool fail_file(Error* error, const char* verb, const char* path)
+{
+  return fail(error, "cannot %s '%s': %s", verb, path, strerror(errno));
+}

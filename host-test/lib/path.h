@@ -1,0 +1,30 @@
+// SPDX-License-Identifier: ISC
+
+// File names, in buffers of a fixed size.
+
+#ifndef HOST_PATH_H
+#define HOST_PATH_H
+
+#include "error.h"
+
+#include <limits.h>
+
+typedef struct {
+  char text[PATH_MAX];
+} Path;
+
+/// Formats a path, or fails if it is too long.
+PRINTF_LIKE(3, 4) bool path_format(Path* path, Error* error, const char* format, ...);
+
+/// Makes `name` absolute, whether or not it exists.  A leading "~/" is the home.
+bool path_absolute(Path* path, const char* name, Error* error);
+
+/// The folder that holds an absolute path.
+Path path_parent(const Path* path);
+
+bool path_exists(const char* path);
+
+/// Fails with "cannot VERB 'PATH': " and the text of errno.
+bool fail_file(Error* error, const char* verb, const char* path);
+
+#endif
