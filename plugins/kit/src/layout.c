@@ -1,0 +1,183 @@
+#include "layout.h"
+
+#include <math.h>
+
+static const TacetControl enabled =
+    TACET_SMOOTH(KitControls, enabled, "Enabled", .initial = 1, .flags = TACET_TOGGLE,
+                 .comment = "Off fades to the untouched input.",
+                 .designation = LV2_CORE_PREFIX "enabled");
+
+static const TacetControl follow_tuning = TACET_CONTROL(
+    KitControls, follow_tuning, "Follow tuning", .initial = 1, .flags = TACET_TOGGLE,
+    .group = "Voices",
+    .comment = "Plays in the scale of the project's Tacet Tuning plugin, if any.");
+
+static const TacetControl max_voices =
+    TACET_CONTROL(KitControls, max_voices, "Voice limit", .minimum = 1,
+                  .flags = TACET_INTEGER, .group = "Voices",
+                  .comment = "Above this many voices, the quietest fade out.");
+
+/// The greatest count that a port holds exactly.
+#define MAX_COUNT 16777216.0F
+
+#define STATISTIC(port_symbol, ...)                                                    \
+  {                                                                                    \
+    .symbol = (port_symbol), .kind = TACET_METER_CONTROL, .group = "Collector",        \
+    .name = __VA_ARGS__                                                                \
+  }
+
+static const TacetControl statistics[STATISTIC_COUNT] = {
+    STATISTIC("pointer_heap", "Pointer heap", .maximum = 100, .unit = LV2_UNITS__pc,
+              .comment = "How full the heap of voices and other objects is."),
+    STATISTIC("atomic_heap", "Atomic heap", .maximum = 100, .unit = LV2_UNITS__pc,
+              .comment = "How full the heap of audio buffers is."),
+    STATISTIC("collector_time", "Collector time", .maximum = 1000, .unit = "µs",
+              .comment = "What collection cost the audio thread in the latest block."),
+    STATISTIC("collections", "Collections", .maximum = MAX_COUNT,
+              .flags = TACET_INTEGER, .comment = "How often memory was reclaimed."),
+    STATISTIC("late_collections", "Late collections", .maximum = MAX_COUNT,
+              .flags = TACET_INTEGER,
+              .comment = "How often the audio thread had to reclaim memory itself."),
+    STATISTIC("failed_allocations", "Failed allocations", .maximum = MAX_COUNT,
+              .flags = TACET_INTEGER,
+              .comment = "How often a heap was too full for a new sound or buffer."),
+};
+
+static uint32_t add_kit_controls(Layout* layout)
+{
+  const TacetPlugin* const plugin = layout->plugin;
+  TacetControl* next = layout->kit_controls;
+  if (layout->effect) {
+    *next++ = enabled;
+  }
+  if (plugin->flags & TACET_PITCHED) {
+    *next++ = follow_tuning;
+  }
+  if (plugin->voices.most) {
+    *next = max_voices;
+    next->initial = (float)plugin->voices.initial;
+    next->maximum = (float)plugin->voices.most;
+    ++next;
+  }
+  return (uint32_t)(next - layout->kit_controls);
+}
+
+Layout tacet_layout(const TacetPlugin* plugin)
+{
+  Layout layout = {
+      .plugin = plugin,
+      .effect = plugin->inputs && plugin->outputs,
+      .midi_in = plugin->flags & (TACET_MIDI_IN | TACET_MIDI_THRU),
+      .midi_out = plugin->flags & (TACET_MIDI_OUT | TACET_MIDI_THRU),
+  };
+  for (size_t i = 0; i < plugin->properties.count; ++i) {
+    const TacetProperty* const property = &plugin->properties.items[i];
+    layout.has_files = layout.has_files || property->load;
+    layout.has_state = layout.has_state || property->load || property->save;
+  }
+  layout.needs_map =
+      !plugin->inputs && (layout.midi_in || layout.midi_out || layout.has_state);
+
+  layout.counts[PORT_AUDIO_IN] = plugin->inputs;
+  layout.counts[PORT_AUDIO_OUT] = plugin->outputs;
+  layout.counts[PORT_EVENTS] = layout.midi_in || layout.has_files;
+  layout.counts[PORT_NOTIFY] = layout.midi_out || layout.has_state;
+  layout.counts[PORT_CONTROL] =
+      (uint32_t)plugin->controls.count + add_kit_controls(&layout);
+  layout.counts[PORT_STATISTIC] = STATISTIC_COUNT;
+  return layout;
+}
+
+Port tacet_layout_port(const Layout* layout, uint32_t index)
+{
+  Port port = {PORT_AUDIO_IN, index};
+  while (port.kind < PORT_KIND_COUNT && port.number >= layout->counts[port.kind]) {
+    port.number -= layout->counts[port.kind++];
+  }
+  return port;
+}
+
+const TacetControl* tacet_layout_control(const Layout* layout, Port port)
+{
+  if (port.kind != PORT_CONTROL) {
+    return port.kind == PORT_STATISTIC ? &statistics[port.number] : NULL;
+  }
+  const size_t declared = layout->plugin->controls.count;
+  return port.number < declared ? &layout->plugin->controls.items[port.number]
+                                : &layout->kit_controls[port.number - declared];
+}
+
+static const char* audio_symbol(const Layout* layout, Port port)
+{
+  static const char* const symbols[2][3 + TACET_MAX_CHANNELS] = {
+      {"in", "in_left", "in_right", "in_1", "in_2", "in_3", "in_4", "in_5", "in_6",
+       "in_7", "in_8"},
+      {"out", "out_left", "out_right", "out_1", "out_2", "out_3", "out_4", "out_5",
+       "out_6", "out_7", "out_8"},
+  };
+  const uint32_t channels = layout->counts[port.kind];
+  const uint32_t first = channels > 2 ? 3 : channels - 1;
+  return symbols[port.kind == PORT_AUDIO_OUT][first + port.number];
+}
+
+const char* tacet_layout_symbol(const Layout* layout, Port port)
+{
+  switch (port.kind) {
+  case PORT_AUDIO_IN:
+  case PORT_AUDIO_OUT:
+    return audio_symbol(layout, port);
+  case PORT_EVENTS:
+    return "events";
+  case PORT_NOTIFY:
+    return "notify";
+  case PORT_CONTROL:
+  case PORT_STATISTIC:
+    return tacet_layout_control(layout, port)->symbol;
+  case PORT_KIND_COUNT:
+    break;
+  }
+  return NULL;
+}
+
+Range tacet_control_range(const TacetControl* control)
+{
+  if (control->flags & (TACET_TOGGLE | TACET_TRIGGER)) {
+    return (Range){0.0F, 1.0F};
+  }
+  if (!(control->flags & TACET_CHOICE)) {
+    return (Range){control->minimum, control->maximum};
+  }
+  Range range = {INFINITY, -INFINITY};
+  for (const TacetPoint* point = control->points; point && point->name; ++point) {
+    range.minimum = fminf(range.minimum, point->value);
+    range.maximum = fmaxf(range.maximum, point->value);
+  }
+  return range;
+}
+
+static float nearest_point(const TacetPoint* points, float value)
+{
+  float nearest = points->value;
+  for (const TacetPoint* point = points; point->name; ++point) {
+    if (fabsf(point->value - value) < fabsf(nearest - value)) {
+      nearest = point->value;
+    }
+  }
+  return nearest;
+}
+
+float tacet_control_accept(const TacetControl* control, float value)
+{
+  if (isnan(value)) {
+    return control->initial;
+  }
+  if (control->flags & (TACET_TOGGLE | TACET_TRIGGER)) {
+    return value > 0.0F ? 1.0F : 0.0F;
+  }
+  const Range range = tacet_control_range(control);
+  const float clamped = fminf(fmaxf(value, range.minimum), range.maximum);
+  if (control->flags & TACET_CHOICE) {
+    return nearest_point(control->points, clamped);
+  }
+  return control->flags & TACET_INTEGER ? roundf(clamped) : clamped;
+}

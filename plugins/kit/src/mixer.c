@@ -1,0 +1,152 @@
+// Takes a sound's signal to its destination. Every gain is a function of the absolute
+// frame, so the result is the same wherever blocks are cut.
+
+#include "instance.h"
+
+#include <math.h>
+#include <string.h>
+
+#define STOP_SECONDS 0.005
+#define FOLLOW_SECONDS 0.005
+#define DECAY_SECONDS 0.05
+
+/// Gains that are this near their targets stay as they are, and so mix faster.
+#define SETTLED 1e-6F
+
+void tacet_mixer_init(TacetKit* kit)
+{
+  const double tick = TACET_TICK / kit->rate;
+  kit->mixer.follow = (float)(1.0 - exp(-tick / FOLLOW_SECONDS));
+  kit->mixer.decay = (float)exp(-tick / DECAY_SECONDS);
+  kit->mixer.stop_frames = (uint32_t)frames_in(kit, STOP_SECONDS);
+}
+
+float* tacet_mixer_bus(const TacetKit* kit, TacetBus* bus, unsigned channel)
+{
+  if (bus->block != kit->roots.sounds.blocks) {
+    bus->block = kit->roots.sounds.blocks;
+    memset(bus->samples, 0, sizeof(bus->samples));
+  }
+  return bus->samples[channel];
+}
+
+/// Multiplies by a line that rises to 1 over `length` frames away from its zero, which
+/// lies `distance` frames from the first sample. `direction` is 1 to move away from it.
+static void fade(float* samples, uint32_t frames, uint64_t distance, float direction,
+                 uint32_t length)
+{
+  const float origin = (float)(int64_t)distance;
+  const float slope = 1.0F / (float)length;
+  for (int32_t i = 0; i < (int32_t)frames; ++i) {
+    const float gain = (origin + direction * (float)i) * slope;
+    samples[i] *= gain < 1.0F ? gain : 1.0F;
+  }
+}
+
+static void apply_fades(const TacetKit* kit, const Sound* sound, float* samples,
+                        uint64_t from, uint32_t frames)
+{
+  if (from - sound->start < sound->fade_in) {
+    fade(samples, frames, from - sound->start, 1.0F, sound->fade_in);
+  }
+  if (sound->released && !sound->type->release) {
+    fade(samples, frames, sound->release + sound->fade_out - from, -1.0F,
+         sound->fade_out);
+  }
+  if (sound->stop <= from) {
+    fade(samples, frames, sound->stop + kit->mixer.stop_frames - from, -1.0F,
+         kit->mixer.stop_frames);
+  }
+}
+
+/// Compares magnitudes as integers, which vectorises and ranks NaN above all else.
+static float peak(const float* samples, uint32_t frames)
+{
+  int32_t most = 0;
+  for (uint32_t i = 0; i < frames; ++i) {
+    int32_t bits = 0;
+    memcpy(&bits, &samples[i], sizeof(bits));
+    bits &= INT32_MAX;
+    most = bits > most ? bits : most;
+  }
+  float result = 0.0F;
+  memcpy(&result, &most, sizeof(result));
+  return result;
+}
+
+/// A mono sound is panned at constant power, and a stereo one is balanced.
+static void find_targets(const TacetKit* kit, Sound* sound, float targets[2])
+{
+  const TacetSound* const body = sound_body(sound);
+  const Channel* const channel = body->note ? &kit->channels[body->note->channel] : NULL;
+  const float volume = channel ? channel->gain : 1.0F;
+  const float gain = isfinite(body->gain) ? body->gain * volume : 0.0F;
+  const float pan = clamp(body->pan + (channel ? channel->pan : 0.0F), -1.0F, 1.0F);
+  if (!sound->to && kit->plugin->outputs < 2U) {
+    targets[0] = targets[1] = 0.5F * gain; // Both go to the one output
+  } else if (sound->type->stereo) {
+    targets[0] = gain * (pan > 0.0F ? 1.0F - pan : 1.0F);
+    targets[1] = gain * (pan < 0.0F ? 1.0F + pan : 1.0F);
+  } else {
+    targets[0] = gain * sqrtf(0.5F - 0.5F * pan);
+    targets[1] = gain * sqrtf(0.5F + 0.5F * pan);
+  }
+}
+
+static void tick(const TacetKit* kit, Sound* sound)
+{
+  float targets[2];
+  find_targets(kit, sound, targets);
+  for (unsigned i = 0; i < 2; ++i) {
+    const float gain =
+        sound->begun ? sound->gains[i] + sound->steps[i] * TACET_TICK : targets[i];
+    const bool settled = fabsf(targets[i] - gain) <= SETTLED * (1.0F + fabsf(gain));
+    sound->gains[i] = settled ? targets[i] : gain;
+    sound->steps[i] =
+        settled ? 0.0F : (targets[i] - gain) * kit->mixer.follow / TACET_TICK;
+  }
+  sound->level *= kit->mixer.decay;
+}
+
+static void add(float* restrict out, const float* restrict in, uint32_t frames,
+                float gain, float step, uint32_t phase)
+{
+  if (islessgreater(step, 0.0F)) {
+    for (int32_t i = 0; i < (int32_t)frames; ++i) {
+      out[i] += in[i] * (gain + step * (float)((int32_t)phase + i));
+    }
+  } else {
+    for (uint32_t i = 0; i < frames; ++i) {
+      out[i] += in[i] * gain;
+    }
+  }
+}
+
+void tacet_mixer_add(TacetKit* kit, Sound* sound, float* const* signal,
+                     const TacetBlock* block, Span span)
+{
+  const uint64_t from = kit->now + span.offset;
+  const uint32_t phase = from % TACET_TICK;
+  if (!phase || !sound->begun) {
+    tick(kit, sound);
+  }
+
+  const unsigned last = sound->type->stereo ? 1U : 0U;
+  for (unsigned i = 0; i <= last; ++i) {
+    const float level = peak(signal[i], span.frames);
+    if (!isfinite(level)) { // One such sample would ruin every filter downstream
+      tacet_log(kit, TACET_WARNING, "ended a sound whose signal was not finite");
+      tacet_sounds_end(kit, sound);
+      return;
+    }
+    sound->level = level > sound->level ? level : sound->level;
+    apply_fades(kit, sound, signal[i], from, span.frames);
+  }
+
+  for (unsigned i = 0; i < 2 && (sound->to || kit->plugin->outputs); ++i) {
+    float* const out = sound->to ? tacet_mixer_bus(kit, sound->to, i)
+                                 : block->out[kit->plugin->outputs > 1U ? i : 0U];
+    add(out + span.offset, signal[i & last], span.frames, sound->gains[i],
+        sound->steps[i], phase);
+  }
+}

@@ -1,0 +1,159 @@
+#include "instance.h"
+
+#include <string.h>
+
+/// The body of a patch:Set, apart from the text of its path.
+#define SET_OVERHEAD                                                                   \
+  (sizeof(LV2_Atom_Object_Body) + 2U * sizeof(LV2_Atom_Property_Body) + 8U)
+
+static const TacetRef** field_of(const TacetKit* kit, const Property* property)
+{
+  return (const TacetRef**)(void*)((char*)kit->self + property->spec->offset);
+}
+
+/// Returns whether the field has a new value.
+static bool take_value(TacetKit* kit, Property* property)
+{
+  // Acquires the slot's value. A newer one may be there already, and is then taken twice.
+  const unsigned handed = atomic_load_explicit(&property->handed, memory_order_acquire);
+  if (handed == atomic_load_explicit(&property->taken, memory_order_relaxed)) {
+    return false;
+  }
+
+  TacetShared* const value = tacet_slot_get(&property->incoming);
+  const TacetRef* const ref = value ? tacet_ref_new(kit->heap, value) : NULL;
+  const bool taken = ref || !value;
+  if (taken) {
+    *field_of(kit, property) = ref;
+    if (property->spec->save) {
+      tacet_slot_set(&property->kept, value);
+      kit->wants_worker = true; // To empty `incoming`
+    }
+    // Releases `kept` to a job that sees this count
+    atomic_store_explicit(&property->taken, handed, memory_order_release);
+  } else {
+    // The heap is full, so try again. Relaxed, since only this thread reads it.
+    atomic_store_explicit(&kit->properties.news, true, memory_order_relaxed);
+  }
+  tacet_shared_release(value);
+  return taken;
+}
+
+bool tacet_properties_receive(TacetKit* kit)
+{
+  // Each exchange acquires what a job did before it raised the flag
+  Properties* const properties = &kit->properties;
+  atomic_exchange_explicit(&properties->news, false, memory_order_acquire);
+  if (atomic_exchange_explicit(&properties->file_chosen, false, memory_order_acquire)) {
+    properties->state_changed = properties->to_report = true;
+  }
+
+  bool changed = false;
+  for (size_t i = 0; i < kit->plugin->properties.count; ++i) {
+    Property* const property = &properties->all[i];
+    changed = take_value(kit, property) || changed;
+    if (mailbox_receive(&property->report)) {
+      property->to_report = properties->to_report = true;
+    }
+  }
+  return changed;
+}
+
+void tacet_properties_get(TacetKit* kit, LV2_URID urid)
+{
+  for (size_t i = 0; i < kit->plugin->properties.count; ++i) {
+    Property* const property = &kit->properties.all[i];
+    if (property->spec->load && (!urid || urid == property->urid)) {
+      property->to_report = kit->properties.to_report = true;
+    }
+  }
+}
+
+static void request_file(TacetKit* kit, Property* property, const LV2_Atom* value)
+{
+  const LV2_Atom_Forge* const forge = &kit->events.forge;
+  if (value->type != forge->Path && value->type != forge->String) {
+    tacet_log(kit, TACET_ERROR, "cannot load a file: the host sent no path");
+    return;
+  }
+
+  // Hosts count no, one or two terminators in the size
+  const char* const path = (const char*)(value + 1);
+  const size_t length = strnlen(path, value->size);
+  if (length > TACET_MAX_PATH_LENGTH) {
+    tacet_log(kit, TACET_ERROR, "cannot load a file: its path is over 4095 bytes long");
+    return;
+  }
+  mailbox_send(&property->request, path, length);
+  kit->wants_worker = true;
+}
+
+void tacet_properties_set(TacetKit* kit, LV2_URID urid, const LV2_Atom* value)
+{
+  for (size_t i = 0; i < kit->plugin->properties.count; ++i) {
+    Property* const property = &kit->properties.all[i];
+    if (property->spec->load && urid == property->urid) {
+      request_file(kit, property, value);
+    }
+  }
+}
+
+static bool send_path(TacetKit* kit, const Property* property)
+{
+  const char* const path = mailbox_path(&property->report);
+  const size_t length = strlen(path);
+  if (!tacet_events_append(kit, SET_OVERHEAD + length + 1U)) {
+    return false;
+  }
+
+  LV2_Atom_Forge* const forge = &kit->events.forge;
+  LV2_Atom_Forge_Frame frame;
+  lv2_atom_forge_object(forge, &frame, 0, kit->urids.patch_set);
+  lv2_atom_forge_key(forge, kit->urids.patch_property);
+  lv2_atom_forge_urid(forge, property->urid);
+  lv2_atom_forge_key(forge, kit->urids.patch_value);
+  lv2_atom_forge_path(forge, path, (uint32_t)length);
+  lv2_atom_forge_pop(forge, &frame);
+  return true;
+}
+
+static bool send_state_changed(TacetKit* kit)
+{
+  if (!tacet_events_append(kit, sizeof(LV2_Atom_Object_Body))) {
+    return false;
+  }
+  LV2_Atom_Forge_Frame frame;
+  lv2_atom_forge_object(&kit->events.forge, &frame, 0, kit->urids.state_changed);
+  lv2_atom_forge_pop(&kit->events.forge, &frame);
+  return true;
+}
+
+void tacet_properties_report(TacetKit* kit)
+{
+  Properties* const properties = &kit->properties;
+  properties->state_changed = properties->state_changed && !send_state_changed(kit);
+  properties->to_report = properties->state_changed;
+  for (size_t i = 0; i < kit->plugin->properties.count; ++i) {
+    Property* const property = &properties->all[i];
+    property->to_report = property->to_report && !send_path(kit, property);
+    properties->to_report = properties->to_report || property->to_report;
+  }
+}
+
+void tacet_keep(TacetKit* kit, const TacetRef* const* field, TacetShared* value)
+{
+  for (size_t i = 0; i < kit->plugin->properties.count; ++i) {
+    Property* const property = &kit->properties.all[i];
+    if (field_of(kit, property) == field && property->spec->save) {
+      tacet_slot_set(&property->kept, value);
+      kit->properties.state_changed = kit->properties.to_report = true;
+    }
+  }
+}
+
+void tacet_request_work(TacetKit* kit)
+{
+  // Releases what the plugin has prepared for the job
+  atomic_store_explicit(&kit->properties.work_requested, true, memory_order_release);
+  kit->wants_worker = true;
+}

@@ -1,0 +1,97 @@
+// Properties, as the audio thread (properties.c), jobs (jobs.c) and the host's state
+// (state.c) see them.
+//
+// Requests and values travel through the instance. The host's worker is only woken, and
+// sends no response, so a message that the host drops can leak nothing.
+
+#ifndef TACET_KIT_PROPERTIES_H
+#define TACET_KIT_PROPERTIES_H
+
+#include "mailbox.h"
+
+#include <tacet/lv2/property.h>
+
+#include <lv2/atom/atom.h>
+#include <lv2/state/state.h>
+#include <lv2/urid/urid.h>
+#include <lv2/worker/worker.h>
+
+#include <pthread.h>
+#include <stdatomic.h>
+
+typedef struct {
+  const TacetProperty* spec;
+  LV2_URID urid;
+
+  // From jobs to the audio thread
+  TacetSlot incoming;
+  atomic_uint handed; ///< Counts the values put in `incoming`.
+  Mailbox report;     ///< The path that the host should show.
+
+  // From the audio thread to jobs
+  atomic_uint taken; ///< `handed` as of the value in the instance's field.
+  TacetSlot kept;    ///< What to save.
+  Mailbox request;   ///< The path that the host has asked for.
+
+  bool to_report;        ///< The audio thread's.
+  TacetShared* borrowed; ///< The present job's.
+  Path path;             ///< The jobs': what is saved.
+} Property;
+
+typedef struct {
+  Property* all;
+  pthread_mutex_t lock;    ///< Held by a job, and never taken in run().
+  atomic_bool news;        ///< A job has left something for the audio thread.
+  atomic_bool file_chosen; ///< Among it, a change that the host should save.
+  atomic_bool work_requested;
+  bool to_report; ///< Something is to be sent to the host.
+  bool state_changed;
+} Properties;
+
+struct TacetJob {
+  TacetKit* kit;
+  void* buffer;
+  size_t buffer_size;
+  char cause[512];
+};
+
+/// Puts new values in their fields, and returns whether there were any. [audio]
+bool tacet_properties_receive(TacetKit* kit);
+
+/// Handles patch:Get of one property, or with 0 of all. [audio]
+void tacet_properties_get(TacetKit* kit, LV2_URID urid);
+
+/// Handles patch:Set. [audio]
+void tacet_properties_set(TacetKit* kit, LV2_URID urid, const LV2_Atom* value);
+
+/// Sends the host what it is owed, as far as that fits. [audio]
+void tacet_properties_report(TacetKit* kit);
+
+void tacet_job_begin(TacetJob* job, TacetKit* kit);
+void tacet_job_end(TacetJob* job);
+
+/// Does what the audio thread has asked for.
+void tacet_job_catch_up(TacetJob* job);
+
+/// Gives the audio thread a value, on which the caller keeps its count.
+void tacet_job_hand_over(TacetJob* job, Property* property, TacetShared* value);
+
+/// Returns the latest value, valid until the job ends.
+TacetShared* tacet_job_borrow(Property* property);
+
+/// Loads a file or, with an empty path, clears it. A failure is logged.
+bool tacet_job_load(TacetJob* job, Property* property, const char* path);
+
+/// Sets the path that is saved and shown.
+void tacet_job_set_path(TacetJob* job, Property* property, const char* path);
+
+/// Logs "cannot VERB WHAT: CAUSE", and forgets the cause.
+void tacet_job_log_failure(TacetJob* job, const char* verb, const char* what);
+
+/// Runs tacet_job_catch_up() as a job of its own. [blocking]
+void tacet_jobs_run(TacetKit* kit);
+
+extern const LV2_State_Interface tacet_state_interface;
+extern const LV2_Worker_Interface tacet_worker_interface;
+
+#endif

@@ -1,0 +1,192 @@
+// A call of run(): what has come in, then turns and blocks by turns, then what goes out.
+
+#include "float_mode.h"
+#include "instance.h"
+
+#include <math.h>
+#include <string.h>
+
+/// Input beyond this, 96 dB over full scale, is no audio and could overflow a filter.
+#define MAX_INPUT 65536.0F
+
+/// The copy also makes it safe for the host to use one buffer as input and output.
+static void copy_input(float* restrict to, const float* restrict from, uint32_t frames)
+{
+  for (uint32_t i = 0; i < frames; ++i) {
+    to[i] = fabsf(from[i]) <= MAX_INPUT ? from[i] : 0.0F;
+  }
+}
+
+/// The effect goes on running, so that it keeps time and comes back without a jump.
+static void bypass(const TacetKit* kit, const TacetBlock* block)
+{
+  const TacetSmooth wet = kit->controls.own.enabled;
+  for (uint32_t c = 0; c < kit->plugin->outputs; ++c) {
+    const float* const dry = block->in[c % kit->plugin->inputs];
+    float* const out = block->out[c];
+    if (wet.value <= 0.0F && wet.step <= 0.0F) {
+      memcpy(out, dry, block->frames * sizeof(float));
+      continue;
+    }
+    for (int32_t i = 0; i < (int32_t)block->frames; ++i) {
+      out[i] = dry[i] + (out[i] - dry[i]) * (wet.value + wet.step * (float)i);
+    }
+  }
+}
+
+static void render_block(TacetKit* kit, uint32_t frames)
+{
+  const TacetPlugin* const plugin = kit->plugin;
+  const size_t at = kit->now - kit->call_start;
+  const float* in[TACET_MAX_CHANNELS];
+  float* out[TACET_MAX_CHANNELS];
+  for (uint32_t c = 0; c < plugin->inputs; ++c) {
+    in[c] = kit->inputs[c];
+    if (kit->audio_in[c]) {
+      copy_input(kit->inputs[c], kit->audio_in[c] + at, frames);
+    } else {
+      memset(kit->inputs[c], 0, sizeof(kit->inputs[c]));
+    }
+  }
+  for (uint32_t c = 0; c < plugin->outputs; ++c) {
+    out[c] = kit->audio_out[c] ? kit->audio_out[c] + at : kit->spare_outputs[c];
+    memset(out[c], 0, frames * sizeof(float));
+  }
+
+  const uint32_t to_tick = TACET_TICK - (uint32_t)(kit->now % TACET_TICK);
+  TacetBlock block = {in, NULL, frames, to_tick, to_tick == TACET_TICK};
+  if (plugin->listen) {
+    kit->rendering = true;
+    plugin->listen(kit, kit->self, &block);
+    kit->rendering = false;
+  }
+
+  block.out = out;
+  if (kit->roots.sounds.first || kit->roots.sounds.effects) {
+    tacet_sounds_render(kit, &block);
+  }
+  if (plugin->process) {
+    kit->rendering = true;
+    plugin->process(kit, kit->self, &block);
+  }
+  kit->rendering = false;
+
+  const TacetSmooth* const enabled = &kit->controls.own.enabled;
+  if (enabled->value < 1.0F || enabled->step < 0.0F) {
+    bypass(kit, &block);
+  }
+}
+
+static uint64_t next_turn(const TacetKit* kit)
+{
+  return kit->roots.tasks.queue ? kit->roots.tasks.queue->wake : NEVER;
+}
+
+static void take_turns(TacetKit* kit)
+{
+  if (next_turn(kit) <= kit->now) {
+    tacet_tasks_run(kit);
+  }
+  if (kit->call_start + kit->events.next == kit->now) {
+    tacet_events_dispatch(kit);
+  }
+}
+
+static void take_changes(TacetKit* kit)
+{
+  const TacetPlugin* const plugin = kit->plugin;
+  bool changed = tacet_controls_read(kit) || !kit->started;
+
+  // Relaxed, since this is only a hint: receiving synchronises
+  if (atomic_load_explicit(&kit->properties.news, memory_order_relaxed)) {
+    changed = tacet_properties_receive(kit) || changed;
+  }
+  if ((plugin->flags & TACET_PITCHED) &&
+      tacet_tuning_follow(&kit->roots.tuning, kit->heap,
+                          kit->controls.own.follow_tuning > 0.0F)) {
+    tacet_channels_retune(kit);
+  }
+
+  if (!kit->started) {
+    kit->started = true;
+    if (plugin->start) {
+      plugin->start(kit, kit->self);
+    }
+    if (plugin->task) {
+      tacet_spawn(kit, plugin->task, sizeof(TacetTask));
+    }
+  }
+  if (changed && plugin->changed) {
+    plugin->changed(kit, kit->self);
+  }
+}
+
+static void run_inside(void* data)
+{
+  TacetKit* const kit = data;
+  const uint64_t end = kit->call_start + kit->call_frames;
+  tacet_events_begin(kit);
+  take_changes(kit);
+
+  while (kit->now < end) {
+    take_turns(kit);
+    const uint64_t next_event = kit->call_start + kit->events.next;
+    const uint64_t until =
+        earlier(earlier(end, next_tick(kit->now)), earlier(next_turn(kit), next_event));
+    render_block(kit, (uint32_t)(until - kit->now));
+    kit->now = until;
+    if (kit->controls.gliding) {
+      tacet_controls_glide(kit);
+    }
+    if (until < end) {
+      tacet_safe_point(kit->heap);
+    }
+  }
+
+  // Events at the very end, and all those of an empty call
+  if (kit->events.next != NO_EVENT) {
+    take_turns(kit);
+  }
+  if (kit->properties.to_report) {
+    tacet_properties_report(kit);
+  }
+}
+
+void tacet_run_instance(LV2_Handle instance, uint32_t frames)
+{
+  TacetKit* const kit = instance;
+  kit->call_start = kit->now;
+  kit->call_frames = frames;
+
+  const FloatMode host_mode = enter_audio_float_mode();
+  tacet_run(kit->heap, frames * kit->seconds_per_frame, run_inside, kit);
+  tacet_controls_write(kit);
+  set_float_mode(host_mode);
+
+  // Last, since a host that renders offline does the work within this call
+  if (kit->wants_worker && kit->worker) {
+    const uint32_t nothing = 0U;
+    kit->wants_worker = kit->worker->schedule_work(kit->worker->handle, sizeof(nothing),
+                                                   &nothing) != LV2_WORKER_SUCCESS;
+  }
+}
+
+void* tacet_instance(TacetKit* kit)
+{
+  return kit->self;
+}
+
+TacetHeap* tacet_heap(const TacetKit* kit)
+{
+  return kit->heap;
+}
+
+double tacet_rate(const TacetKit* kit)
+{
+  return kit->rate;
+}
+
+uint64_t tacet_now(const TacetKit* kit)
+{
+  return kit->now + kit->offset;
+}

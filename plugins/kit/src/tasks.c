@@ -1,0 +1,272 @@
+#include "instance.h"
+
+#include <math.h>
+
+#define ANY_NUMBER (WAIT_LISTS - 1)
+
+static Task* header_of(TacetTask* task)
+{
+  return (Task*)(void*)task - 1;
+}
+
+static TacetTask* body_of(Task* task)
+{
+  return (TacetTask*)(void*)(task + 1);
+}
+
+static void set_links(TacetHeap* heap, Task* task, Task* previous, Task* next)
+{
+  TACET_STORE(heap, task->previous, previous);
+  TACET_STORE(heap, task->next, next);
+}
+
+static bool precedes(const Task* a, const Task* b)
+{
+  return a->wake != b->wake ? a->wake < b->wake : a->order < b->order;
+}
+
+/// Joins two queues. The links of the result's root are left to the caller.
+static Task* meld(TacetHeap* heap, Task* a, Task* b)
+{
+  if (!a || !b) {
+    return a ? a : b;
+  }
+  Task* const parent = precedes(a, b) ? a : b;
+  Task* const child = parent == a ? b : a;
+  set_links(heap, child, parent, parent->child);
+  if (parent->child) {
+    TACET_STORE(heap, parent->child->previous, child);
+  }
+  TACET_STORE(heap, parent->child, child);
+  return parent;
+}
+
+/// Joins siblings into one queue: in pairs from the first, then those from the last.
+static Task* meld_siblings(TacetHeap* heap, Task* first)
+{
+  Task* pairs = NULL;
+  while (first) {
+    Task* const second = first->next;
+    Task* const rest = second ? second->next : NULL;
+    Task* const pair = meld(heap, first, second);
+    TACET_STORE(heap, pair->next, pairs);
+    pairs = pair;
+    first = rest;
+  }
+
+  Task* root = NULL;
+  while (pairs) {
+    Task* const rest = pairs->next;
+    root = meld(heap, root, pairs);
+    pairs = rest;
+  }
+  if (root) {
+    set_links(heap, root, NULL, NULL);
+  }
+  return root;
+}
+
+static void enqueue(TacetKit* kit, Task* task)
+{
+  task->state = TASK_TIMED;
+  kit->roots.tasks.queue = meld(kit->heap, kit->roots.tasks.queue, task);
+}
+
+/// Clears the task's links too, so that one that is kept holds no others alive.
+static void dequeue(TacetKit* kit, Task* task)
+{
+  TacetHeap* const heap = kit->heap;
+  Tasks* const tasks = &kit->roots.tasks;
+  if (task == tasks->queue) {
+    tasks->queue = NULL;
+  } else if (task->previous->child == task) {
+    TACET_STORE(heap, task->previous->child, task->next);
+  } else {
+    TACET_STORE(heap, task->previous->next, task->next);
+  }
+  if (task->next) {
+    TACET_STORE(heap, task->next->previous, task->previous);
+  }
+
+  tasks->queue = meld(heap, tasks->queue, meld_siblings(heap, task->child));
+  set_links(heap, task, NULL, NULL);
+  TACET_STORE(heap, task->child, NULL);
+}
+
+static void start_listening(TacetKit* kit, Task* task)
+{
+  Task** const ring = &kit->roots.tasks.waiting[task->list];
+  if (!*ring) {
+    set_links(kit->heap, task, task, task);
+    *ring = task;
+    return;
+  }
+  set_links(kit->heap, task, (*ring)->previous, *ring);
+  TACET_STORE(kit->heap, task->previous->next, task);
+  TACET_STORE(kit->heap, task->next->previous, task);
+}
+
+static void stop_listening(TacetKit* kit, Task* task)
+{
+  Task** const ring = &kit->roots.tasks.waiting[task->list];
+  if (*ring == task) {
+    *ring = task->next == task ? NULL : task->next;
+  }
+  TACET_STORE(kit->heap, task->previous->next, task->next);
+  TACET_STORE(kit->heap, task->next->previous, task->previous);
+  set_links(kit->heap, task, NULL, NULL);
+}
+
+void tacet_tasks_run(TacetKit* kit)
+{
+  Tasks* const tasks = &kit->roots.tasks;
+  while (tasks->queue && tasks->queue->wake <= kit->now) {
+    Task* const task = tasks->queue;
+    dequeue(kit, task);
+    task->state = TASK_RUNNING;
+    tasks->running = task;
+    task->func(kit, body_of(task));
+    tasks->running = NULL;
+
+    task->order = ++tasks->waits;
+    if (task->state == TASK_TIMED) {
+      enqueue(kit, task);
+    } else if (task->state == TASK_LISTENING) {
+      start_listening(kit, task);
+    } else {
+      task->state = TASK_ENDED;
+    }
+  }
+}
+
+static bool wants(const Task* task, TacetMidi message)
+{
+  return (task->command == TACET_ANY || task->command == message.command) &&
+         (task->channel == TACET_ANY || task->channel == message.channel);
+}
+
+/// Queues the tasks of one ring that want `message`. They keep their `order`, so the
+/// queue merges those of several rings.
+static void wake_ring(TacetKit* kit, Task* first, TacetMidi message,
+                      const TacetNote* note)
+{
+  const Task* const last = first ? first->previous : NULL;
+  for (Task *task = first, *next = NULL; task; task = next) {
+    next = task == last ? NULL : task->next;
+    if (wants(task, message)) {
+      stop_listening(kit, task);
+      body_of(task)->midi = message;
+      if (note) {
+        TACET_STORE(kit->heap, body_of(task)->note, note);
+      }
+      task->wake = kit->now;
+      enqueue(kit, task);
+    }
+  }
+}
+
+void tacet_tasks_deliver(TacetKit* kit, TacetMidi message, const TacetNote* note)
+{
+  wake_ring(kit, kit->roots.tasks.waiting[message.number], message, note);
+  wake_ring(kit, kit->roots.tasks.waiting[ANY_NUMBER], message, note);
+  tacet_tasks_run(kit);
+}
+
+void* tacet_spawn(TacetKit* kit, TacetTaskFunc func, size_t size)
+{
+  Task* const task = alloc_with_header(kit, sizeof(Task), size, sizeof(TacetTask));
+  if (!task) {
+    return NULL;
+  }
+
+  Tasks* const tasks = &kit->roots.tasks;
+  if (tasks->running) {
+    body_of(task)->midi = body_of(tasks->running)->midi;
+    TACET_STORE(kit->heap, body_of(task)->note, body_of(tasks->running)->note);
+  }
+  task->func = func;
+  task->wake = earliest_action(kit);
+  task->order = ++tasks->waits;
+  enqueue(kit, task);
+  return body_of(task);
+}
+
+void tacet_cancel(TacetKit* kit, TacetTask* task)
+{
+  if (!task) {
+    return;
+  }
+  Task* const self = header_of(task);
+  if (self != kit->roots.tasks.running) {
+    if (self->state == TASK_TIMED) {
+      dequeue(kit, self);
+    } else if (self->state == TASK_LISTENING) {
+      stop_listening(kit, self);
+    }
+  }
+  self->state = TASK_ENDED;
+}
+
+void tacet_tasks_clear(TacetKit* kit)
+{
+  const Tasks* const tasks = &kit->roots.tasks;
+  while (tasks->queue) {
+    tacet_cancel(kit, body_of(tasks->queue));
+  }
+  for (unsigned i = 0; i < WAIT_LISTS; ++i) {
+    while (tasks->waiting[i]) {
+      tacet_cancel(kit, body_of(tasks->waiting[i]));
+    }
+  }
+}
+
+/// Returns the task's header in its new state, or null if it has no say in that.
+static Task* request(const TacetKit* kit, TacetTask* task, TaskState state)
+{
+  Task* const self = header_of(task);
+  if (self != kit->roots.tasks.running || self->state == TASK_ENDED) {
+    return NULL;
+  }
+  self->state = (uint8_t)state;
+  return self;
+}
+
+void tacet_wake_after(TacetKit* kit, TacetTask* task, double seconds)
+{
+  Task* const self = request(kit, task, TASK_TIMED);
+  if (self) {
+    const double wanted = (double)self->fraction + seconds * kit->rate;
+    const double exact = wanted >= 0.5 ? fmin(wanted, FOR_EVER) : 1.0;
+    const uint64_t frames = (uint64_t)(exact + 0.5);
+    self->wake = kit->now + frames;
+    self->fraction = (float)(exact - (double)frames);
+  }
+}
+
+void tacet_wake_on_tick(TacetKit* kit, TacetTask* task)
+{
+  Task* const self = request(kit, task, TASK_TIMED);
+  if (self) {
+    self->wake = next_tick(kit->now);
+    self->fraction = 0.0F;
+  }
+}
+
+/// Maps what no message has to a value that matches none.
+static int16_t to_filter(int value)
+{
+  return (int16_t)(value >= TACET_ANY && value <= UINT8_MAX ? value : INT16_MAX);
+}
+
+void tacet_wake_on_midi(TacetKit* kit, TacetTask* task, int command, int channel,
+                        int number)
+{
+  Task* const self = request(kit, task, TASK_LISTENING);
+  if (self) {
+    const bool exact = number >= 0 && number < ANY_NUMBER;
+    self->command = to_filter(exact || number == TACET_ANY ? command : INT16_MAX);
+    self->channel = to_filter(channel);
+    self->list = (uint8_t)(exact ? number : ANY_NUMBER);
+    self->fraction = 0.0F;
+  }
+}

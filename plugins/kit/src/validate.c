@@ -1,0 +1,249 @@
+// Finds the mistakes in a plugin's description.
+
+#include "layout.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+
+#define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+#define DIGITS "0123456789"
+
+enum {
+  MAX_URI_LENGTH = 255,
+  MAX_SYMBOL_LENGTH = 63,
+  MAX_ITEMS = 1024,
+  MAX_VOICES = 65536,
+};
+
+__attribute__((format(printf, 2, 3))) static bool refuse(Problem* problem,
+                                                         const char* format, ...)
+{
+  va_list arguments;
+  va_start(arguments, format);
+  (void)vsnprintf(problem->text, sizeof(problem->text), format, arguments);
+  va_end(arguments);
+  return false;
+}
+
+static bool is_text(const char* text)
+{
+  return text && *text;
+}
+
+static bool is_symbol(const char* text)
+{
+  return is_text(text) && !strchr(DIGITS, *text) &&
+         !text[strspn(text, LETTERS DIGITS "_")] && strlen(text) <= MAX_SYMBOL_LENGTH;
+}
+
+static bool is_uri(const char* text)
+{
+  return is_text(text) && strchr(LETTERS, *text) &&
+         text[strspn(text, LETTERS DIGITS "+-.")] == ':' &&
+         !text[strspn(text, LETTERS DIGITS "-._~:/?#[]@!$&'()*+,;=%")] &&
+         strlen(text) <= MAX_URI_LENGTH;
+}
+
+static bool fits(size_t offset, size_t size, const TacetPlugin* plugin)
+{
+  return offset <= plugin->size && size <= plugin->size - offset;
+}
+
+static bool is_valid_value(const TacetControl* control, float value)
+{
+  return isfinite(value) && !islessgreater(tacet_control_accept(control, value), value);
+}
+
+static bool check_identity(const TacetPlugin* plugin, Problem* problem)
+{
+  if (!is_uri(plugin->uri) || strchr(plugin->uri, '#')) {
+    return refuse(problem, "`uri` must be an absolute URI of up to %d bytes, without #",
+                  MAX_URI_LENGTH);
+  }
+  if (!is_text(plugin->name)) {
+    return refuse(problem, "`name` is missing");
+  }
+  if (plugin->license && !is_uri(plugin->license)) {
+    return refuse(problem, "`license` must be a URI");
+  }
+  if (plugin->category && !is_uri(plugin->category)) {
+    return refuse(problem, "`category` must be a URI, such as LV2_CORE__DelayPlugin");
+  }
+  return true;
+}
+
+static bool check_sizes(const TacetPlugin* plugin, Problem* problem)
+{
+  const uint32_t midi = TACET_MIDI_IN | TACET_MIDI_OUT | TACET_MIDI_THRU;
+  if (!plugin->inputs && !plugin->outputs && !(plugin->flags & midi)) {
+    return refuse(problem, "there is neither audio nor MIDI: set `outputs`");
+  }
+  if (plugin->inputs > TACET_MAX_CHANNELS || plugin->outputs > TACET_MAX_CHANNELS) {
+    return refuse(problem, "`inputs` and `outputs` go up to %u", TACET_MAX_CHANNELS);
+  }
+  if (plugin->controls.count > MAX_ITEMS || plugin->properties.count > MAX_ITEMS ||
+      plugin->presets.count > MAX_ITEMS) {
+    return refuse(problem, "a list has more than %d items", MAX_ITEMS);
+  }
+  if (plugin->voices.most > MAX_VOICES ||
+      plugin->voices.initial > plugin->voices.most) {
+    return refuse(problem, "`voices` needs initial <= most <= %d", MAX_VOICES);
+  }
+  if (!(plugin->heap.atomic_seconds >= 0.0 && plugin->heap.atomic_seconds <= 1e6)) {
+    return refuse(problem, "`heap.atomic_seconds` must be from 0 to a million");
+  }
+  if (plugin->heap.kind == TACET_OFFLINE_HEAP) {
+    return refuse(problem, "`heap.kind` must be a realtime kind");
+  }
+  return true;
+}
+
+static bool check_control(const TacetControl* control, Problem* problem)
+{
+  const char* const symbol = control->symbol;
+  const Range range = tacet_control_range(control);
+  if (!is_text(control->name)) {
+    return refuse(problem, "control `%s` has no name", symbol);
+  }
+  if (!isfinite(range.maximum - range.minimum) || range.minimum >= range.maximum) {
+    return refuse(problem, "control `%s` needs a range, or two points to choose from",
+                  symbol);
+  }
+  if ((control->flags & TACET_LOGARITHMIC) && range.minimum <= 0.0F) {
+    return refuse(problem, "control `%s` is logarithmic, so must be above 0", symbol);
+  }
+  if (!is_valid_value(control, range.minimum) ||
+      !is_valid_value(control, range.maximum)) {
+    return refuse(problem, "control `%s` needs whole numbers as its range", symbol);
+  }
+  if (control->kind != TACET_METER_CONTROL &&
+      !is_valid_value(control, control->initial)) {
+    return refuse(problem, "control `%s` cannot take its initial value", symbol);
+  }
+  for (const TacetPoint* point = control->points; point && point->name; ++point) {
+    if (!is_valid_value(control, point->value)) {
+      return refuse(problem, "control `%s` cannot take its point \"%s\"", symbol,
+                    point->name);
+    }
+  }
+  if (control->designation && !is_uri(control->designation)) {
+    return refuse(problem, "the designation of control `%s` must be a URI", symbol);
+  }
+  return true;
+}
+
+/// Returns the first port with `symbol`, or the end.
+static Port find_port(const Layout* layout, const char* symbol)
+{
+  for (uint32_t i = 0;; ++i) {
+    const Port port = tacet_layout_port(layout, i);
+    const char* const other = tacet_layout_symbol(layout, port);
+    if (port.kind == PORT_KIND_COUNT || (other && !strcmp(other, symbol))) {
+      return port;
+    }
+  }
+}
+
+static bool check_port(const Layout* layout, Port port, Problem* problem)
+{
+  const char* const symbol = tacet_layout_symbol(layout, port);
+  if (!is_symbol(symbol)) {
+    return refuse(problem, "control %u needs a C identifier of up to %d bytes",
+                  port.number, MAX_SYMBOL_LENGTH);
+  }
+  const Port first = find_port(layout, symbol);
+  if (first.kind != port.kind || first.number != port.number) {
+    return refuse(problem, "two ports have the symbol `%s`", symbol);
+  }
+
+  const TacetControl* const control = tacet_layout_control(layout, port);
+  if (port.kind == PORT_CONTROL && port.number < layout->plugin->controls.count) {
+    const bool smooth = control->kind == TACET_SMOOTH_CONTROL;
+    const size_t size = smooth ? sizeof(TacetSmooth) : sizeof(float);
+    if (!fits(control->offset, size, layout->plugin)) {
+      return refuse(problem, "control `%s` lies outside the instance: set `size`",
+                    symbol);
+    }
+  }
+  return !control || check_control(control, problem);
+}
+
+static bool check_property(const Layout* layout, size_t index, Problem* problem)
+{
+  const TacetProperty* const properties = layout->plugin->properties.items;
+  const TacetProperty* const property = &properties[index];
+  const char* const symbol = property->symbol;
+  if (!is_symbol(symbol) || !is_text(property->name)) {
+    return refuse(problem, "property %zu needs a symbol and a name", index);
+  }
+
+  bool taken = !strcmp(symbol, "stateVersion") ||
+               find_port(layout, symbol).kind != PORT_KIND_COUNT;
+  for (size_t i = 0; i < index; ++i) {
+    taken = taken || !strcmp(properties[i].symbol, symbol);
+  }
+  if (taken) {
+    return refuse(problem, "the symbol of property `%s` is taken", symbol);
+  }
+  if (!fits(property->offset, sizeof(void*), layout->plugin)) {
+    return refuse(problem, "property `%s` lies outside the instance: set `size`",
+                  symbol);
+  }
+  if (!property->save != !property->restore || (property->load && property->save)) {
+    return refuse(problem, "property `%s` takes `load`, or `save` with `restore`",
+                  symbol);
+  }
+  return true;
+}
+
+static bool check_preset(const Layout* layout, size_t index, Problem* problem)
+{
+  const TacetPreset* const presets = layout->plugin->presets.items;
+  const char* const name = presets[index].name;
+  if (!is_text(name)) {
+    return refuse(problem, "preset %zu has no name", index);
+  }
+  for (size_t i = 0; i < index; ++i) {
+    if (!strcmp(presets[i].name, name)) {
+      return refuse(problem, "two presets are called \"%s\"", name);
+    }
+  }
+
+  for (const TacetPoint* set = presets[index].settings; set && set->name; ++set) {
+    const TacetControl* const control =
+        tacet_layout_control(layout, find_port(layout, set->name));
+    if (!control || control->kind == TACET_METER_CONTROL) {
+      return refuse(problem, "preset \"%s\" sets `%s`, which is no input control", name,
+                    set->name);
+    }
+    if (!is_valid_value(control, set->value)) {
+      return refuse(problem, "preset \"%s\" sets `%s` to %g, which it cannot take",
+                    name, set->name, (double)set->value);
+    }
+  }
+  return true;
+}
+
+bool tacet_validate(const TacetPlugin* plugin, Problem* problem)
+{
+  if (!check_identity(plugin, problem) || !check_sizes(plugin, problem)) {
+    return false;
+  }
+
+  const Layout layout = tacet_layout(plugin);
+  bool valid = true;
+  Port port = tacet_layout_port(&layout, 0);
+  for (uint32_t i = 1; valid && port.kind != PORT_KIND_COUNT; ++i) {
+    valid = check_port(&layout, port, problem);
+    port = tacet_layout_port(&layout, i);
+  }
+  for (size_t i = 0; valid && i < plugin->properties.count; ++i) {
+    valid = check_property(&layout, i, problem);
+  }
+  for (size_t i = 0; valid && i < plugin->presets.count; ++i) {
+    valid = check_preset(&layout, i, problem);
+  }
+  return valid;
+}

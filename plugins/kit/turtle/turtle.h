@@ -1,0 +1,38 @@
+// Writes the Turtle of a valid plugin.
+
+#ifndef TACET_KIT_TURTLE_H
+#define TACET_KIT_TURTLE_H
+
+#include "../src/layout.h"
+
+#include <stdio.h>
+
+/// `binary` is the name of the shared object's file.
+void tacet_turtle_manifest(FILE* out, const Layout* layout, const char* binary);
+
+void tacet_turtle_plugin(FILE* out, const Layout* layout);
+
+void tacet_turtle_presets(FILE* out, const Layout* layout);
+
+/// Writes a list of ports as the object of lv2:port.
+void tacet_turtle_ports(FILE* out, const Layout* layout);
+
+/// Describes the groups that the ports name.
+void tacet_turtle_groups(FILE* out, const Layout* layout);
+
+/// Like fprintf(), with these conversions alone:
+///   %s  text that is valid Turtle as it stands
+///   %q  text, as a string literal
+///   %r  a URI, as a prefixed name where there is one
+///   %e  text, percent-encoded as part of a URI
+///   %u  an unsigned
+///   %f  a float, passed as a double, in the fewest digits that read back the same
+void tacet_turtle_print(FILE* out, const char* format, ...);
+
+/// Says that the file is generated, and declares the prefixes.
+void tacet_turtle_begin(FILE* out);
+
+/// Prints `format`, which converts `text`, if that is neither null nor empty.
+void tacet_turtle_optional(FILE* out, const char* format, const char* text);
+
+#endif
