@@ -223,6 +223,7 @@ static void control_change(TacetKit* kit, TacetMidi message)
     break;
   case LV2_MIDI_CTL_ALL_SOUNDS_OFF:
     ++channel->silencing;
+    kit->silenced = true;
     end_all_notes(kit, message.channel);
     break;
   default:

@@ -44,6 +44,7 @@ struct TacetKit {
   bool initialised;     ///< The plugin's `init` has succeeded.
   bool started;         ///< Its `start` has run since activation.
   bool rendering;       ///< The present block has been begun.
+  bool silenced;        ///< All-sound-off has come in the present frame.
   bool wants_worker;
 
   const float* audio_in[TACET_MAX_CHANNELS];
@@ -99,15 +100,16 @@ static inline uint64_t frames_in(const TacetKit* kit, double seconds)
   return frames >= 1.0 ? (uint64_t)(frames < FOR_EVER ? frames : FOR_EVER) : 0U;
 }
 
-/// Returns when something that is asked for now takes effect. The end of a block that is
-/// being rendered depends on the host, and the next tick does not.
+/// Returns when something that is asked for now takes effect. The end of a block that
+/// is being rendered depends on the host, and the next tick does not.
 static inline uint64_t earliest_action(const TacetKit* kit)
 {
   return kit->rendering ? next_tick(kit->now) : kit->now;
 }
 
-/// Allocates a private header followed by a plugin's struct of `size`, which begins with
-/// a public one of `least`. The plugin's pointer into the object keeps it all alive.
+/// Allocates a private header followed by a plugin's struct of `size`, which begins
+/// with a public one of `least`. The plugin's pointer into the object keeps it all
+/// alive.
 static inline void* alloc_with_header(TacetKit* kit, size_t header, size_t size,
                                       size_t least)
 {

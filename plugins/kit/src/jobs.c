@@ -204,7 +204,8 @@ TacetShared* tacet_job_build(TacetJob* job, const char* type, size_t bytes,
                              TacetBuildFunc func, void* data)
 {
   const size_t wanted = earlier(bytes, TACET_MAX_SPACE_BYTES);
-  const size_t room = earlier(wanted + wanted / 8U + BUILD_MARGIN, TACET_MAX_SPACE_BYTES);
+  const size_t room =
+      earlier(wanted + wanted / 8U + BUILD_MARGIN, TACET_MAX_SPACE_BYTES);
   const TacetHeapOptions options = {
       .struct_size = sizeof(options),
       .name = job->kit->log.name,

@@ -12,10 +12,9 @@ static const TacetControl follow_tuning = TACET_CONTROL(
     .group = "Voices",
     .comment = "Plays in the scale of the project's Tacet Tuning plugin, if any.");
 
-static const TacetControl max_voices =
-    TACET_CONTROL(KitControls, max_voices, "Voice limit", .minimum = 1,
-                  .flags = TACET_INTEGER, .group = "Voices",
-                  .comment = "Above this many voices, the quietest fade out.");
+static const TacetControl max_voices = TACET_CONTROL(
+    KitControls, max_voices, "Voice limit", .minimum = 1, .flags = TACET_INTEGER,
+    .group = "Voices", .comment = "Above this many voices, the quietest fade out.");
 
 /// The greatest count that a port holds exactly.
 #define MAX_COUNT 16777216.0F

@@ -26,7 +26,8 @@ static void* allocate(size_t size)
   return memory ? memset(memory, 0, rounded) : NULL;
 }
 
-static LV2_URID map_own(const TacetKit* kit, const LV2_URID_Map* map, const char* symbol)
+static LV2_URID map_own(const TacetKit* kit, const LV2_URID_Map* map,
+                        const char* symbol)
 {
   char uri[512];
   (void)snprintf(uri, sizeof(uri), "%s#%s", kit->plugin->uri, symbol);
@@ -69,7 +70,8 @@ static int32_t audio_priority(const TacetKit* kit, const LV2_Feature* const* fea
 static TacetStatus make_heap(TacetKit* kit, const LV2_Feature* const* features)
 {
   const TacetPlugin* const plugin = kit->plugin;
-  const size_t audio_bytes = frames_in(kit, plugin->heap.atomic_seconds) * sizeof(float);
+  const size_t audio_bytes =
+      frames_in(kit, plugin->heap.atomic_seconds) * sizeof(float);
   const TacetHeapOptions options = {
       .struct_size = sizeof(options),
       .name = kit->log.name,
@@ -249,7 +251,8 @@ static void activate(LV2_Handle instance)
   tacet_run(kit->heap, 0.0, activate_inside, kit);
 }
 
-/// A worker that is loading is not waited for. Without one, this is the time to catch up.
+/// A worker that is loading is not waited for. Without one, this is the time to catch
+/// up.
 static void deactivate(LV2_Handle instance)
 {
   TacetKit* const kit = instance;

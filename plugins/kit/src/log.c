@@ -43,8 +43,8 @@ void tacet_log_from_heap(void* log, const char* message)
   lv2_log_warning(&((Log*)log)->logger, "%s\n", message);
 }
 
-// Each side releases its own index and acquires the other's, which hands the lines over.
-// `dropped` is only a count, and is relaxed.
+// Each side releases its own index and acquires the other's, which hands the lines
+// over. `dropped` is only a count, and is relaxed.
 
 void tacet_log(TacetKit* kit, TacetSeverity severity, const char* message)
 {

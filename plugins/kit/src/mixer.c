@@ -1,6 +1,7 @@
 // Takes a sound's signal to its destination. Every gain is a function of the absolute
 // frame, so the result is the same wherever blocks are cut.
 
+#include "../dsp/simd.h"
 #include "instance.h"
 
 #include <math.h>
@@ -60,7 +61,7 @@ static void apply_fades(const TacetKit* kit, const Sound* sound, float* samples,
 }
 
 /// Compares magnitudes as integers, which vectorises and ranks NaN above all else.
-static float peak(const float* samples, uint32_t frames)
+INLINE float peak(const float* samples, uint32_t frames)
 {
   int32_t most = 0;
   for (uint32_t i = 0; i < frames; ++i) {
@@ -75,13 +76,10 @@ static float peak(const float* samples, uint32_t frames)
 }
 
 /// A mono sound is panned at constant power, and a stereo one is balanced.
-static void find_targets(const TacetKit* kit, Sound* sound, float targets[2])
+static void find_targets(const TacetKit* kit, const Sound* sound, float targets[2])
 {
-  const TacetSound* const body = sound_body(sound);
-  const Channel* const channel = body->note ? &kit->channels[body->note->channel] : NULL;
-  const float volume = channel ? channel->gain : 1.0F;
-  const float gain = isfinite(body->gain) ? body->gain * volume : 0.0F;
-  const float pan = clamp(body->pan + (channel ? channel->pan : 0.0F), -1.0F, 1.0F);
+  const float gain = isfinite(sound->aim.gain) ? sound->aim.gain : 0.0F;
+  const float pan = clamp(sound->aim.pan, -1.0F, 1.0F);
   if (!sound->to && kit->plugin->outputs < 2U) {
     targets[0] = targets[1] = 0.5F * gain; // Both go to the one output
   } else if (sound->type->stereo) {
@@ -93,10 +91,11 @@ static void find_targets(const TacetKit* kit, Sound* sound, float targets[2])
   }
 }
 
-static void tick(const TacetKit* kit, Sound* sound)
+static void steer(const TacetKit* kit, Sound* sound)
 {
   float targets[2];
   find_targets(kit, sound, targets);
+  sound->moving = false;
   for (unsigned i = 0; i < 2; ++i) {
     const float gain =
         sound->begun ? sound->gains[i] + sound->steps[i] * TACET_TICK : targets[i];
@@ -104,14 +103,33 @@ static void tick(const TacetKit* kit, Sound* sound)
     sound->gains[i] = settled ? targets[i] : gain;
     sound->steps[i] =
         settled ? 0.0F : (targets[i] - gain) * kit->mixer.follow / TACET_TICK;
+    sound->moving = sound->moving || !settled;
+  }
+}
+
+INLINE void tick(const TacetKit* kit, Sound* sound)
+{
+  const TacetSound* const body = sound_body(sound);
+  Aim aim = {body->gain, body->pan};
+  if (body->note) {
+    aim.gain *= kit->channels[body->note->channel].gain;
+    aim.pan += kit->channels[body->note->channel].pan;
+  }
+  if (!sound->begun || sound->moving || islessgreater(aim.gain, sound->aim.gain) ||
+      islessgreater(aim.pan, sound->aim.pan) ||
+      isunordered(sound->aim.gain, sound->aim.pan)) {
+    sound->aim = aim;
+    steer(kit, sound);
   }
   sound->level *= kit->mixer.decay;
 }
 
-static void add(float* restrict out, const float* restrict in, uint32_t frames,
-                float gain, float step, uint32_t phase)
+INLINE void add(float* restrict out, const float* restrict in, uint32_t frames,
+                const Sound* sound, unsigned channel, uint32_t phase)
 {
-  if (islessgreater(step, 0.0F)) {
+  const float gain = sound->gains[channel];
+  const float step = sound->steps[channel];
+  if (sound->moving) {
     for (int32_t i = 0; i < (int32_t)frames; ++i) {
       out[i] += in[i] * (gain + step * (float)((int32_t)phase + i));
     }
@@ -122,8 +140,8 @@ static void add(float* restrict out, const float* restrict in, uint32_t frames,
   }
 }
 
-void tacet_mixer_add(TacetKit* kit, Sound* sound, float* const* signal,
-                     const TacetBlock* block, Span span)
+INLINE void mix(TacetKit* kit, Sound* sound, float* const* signal,
+                const TacetBlock* block, Span span)
 {
   const uint64_t from = kit->now + span.offset;
   const uint32_t phase = from % TACET_TICK;
@@ -140,13 +158,28 @@ void tacet_mixer_add(TacetKit* kit, Sound* sound, float* const* signal,
       return;
     }
     sound->level = level > sound->level ? level : sound->level;
-    apply_fades(kit, sound, signal[i], from, span.frames);
+    if (sound->end != NEVER || from - sound->start < sound->fade_in) {
+      apply_fades(kit, sound, signal[i], from, span.frames);
+    }
   }
 
   for (unsigned i = 0; i < 2 && (sound->to || kit->plugin->outputs); ++i) {
     float* const out = sound->to ? tacet_mixer_bus(kit, sound->to, i)
                                  : block->out[kit->plugin->outputs > 1U ? i : 0U];
-    add(out + span.offset, signal[i & last], span.frames, sound->gains[i],
-        sound->steps[i], phase);
+    add(out + span.offset, signal[i & last], span.frames, sound, i, phase);
+  }
+}
+
+VECTORISED(tacet_mixer_add,
+           (TacetKit * kit, Sound* const* sounds, const TacetLane* lanes,
+            uint32_t count, const TacetBlock* block, Span span),
+           (kit, sounds, lanes, count, block, span))
+{
+  for (uint32_t i = 0; i < count; ++i) {
+    if (span.frames == TACET_TICK) { // The usual case, whose loops are unrolled
+      mix(kit, sounds[i], lanes[i].out, block, (Span){0U, TACET_TICK});
+    } else {
+      mix(kit, sounds[i], lanes[i].out, block, span);
+    }
   }
 }

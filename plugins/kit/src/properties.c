@@ -14,7 +14,8 @@ static const TacetRef** field_of(const TacetKit* kit, const Property* property)
 /// Returns whether the field has a new value.
 static bool take_value(TacetKit* kit, Property* property)
 {
-  // Acquires the slot's value. A newer one may be there already, and is then taken twice.
+  // Acquires the slot's value. A newer one may be there already, and is then taken
+  // twice.
   const unsigned handed = atomic_load_explicit(&property->handed, memory_order_acquire);
   if (handed == atomic_load_explicit(&property->taken, memory_order_relaxed)) {
     return false;

@@ -44,8 +44,8 @@ static void render_span(TacetKit* kit, Sound* const* sounds, uint32_t count,
   }
   kit->offset = 0U;
 
+  tacet_mixer_add(kit, sounds, lanes, count, block, span);
   for (uint32_t i = 0; i < count; ++i) {
-    tacet_mixer_add(kit, sounds[i], lanes[i].out, block, span);
     sounds[i]->begun = true;
     if (lanes[i].ended || sounds[i]->end <= kit->now + span.offset + span.frames) {
       tacet_sounds_end(kit, sounds[i]);

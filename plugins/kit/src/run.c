@@ -1,4 +1,5 @@
-// A call of run(): what has come in, then turns and blocks by turns, then what goes out.
+// A call of run(): what has come in, then turns and blocks by turns, then what goes
+// out.
 
 #include "float_mode.h"
 #include "instance.h"
@@ -65,8 +66,12 @@ static void render_block(TacetKit* kit, uint32_t frames)
   if (kit->roots.sounds.first || kit->roots.sounds.effects) {
     tacet_sounds_render(kit, &block);
   }
+  kit->rendering = true;
+  if (kit->silenced && !kit->roots.sounds.playing && plugin->silence) {
+    plugin->silence(kit, kit->self);
+  }
+  kit->silenced = false;
   if (plugin->process) {
-    kit->rendering = true;
     plugin->process(kit, kit->self, &block);
   }
   kit->rendering = false;

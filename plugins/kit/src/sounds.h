@@ -20,6 +20,12 @@ typedef enum {
   SOUND_ENDED,    ///< Only waiting to be unlinked.
 } SoundState;
 
+/// A sound's gain and pan, with its channel's.
+typedef struct {
+  float gain;
+  float pan;
+} Aim;
+
 /// What precedes a TacetSound in its object.
 typedef struct Sound {
   alignas(16) struct Sound* next;
@@ -32,17 +38,19 @@ typedef struct Sound {
   uint64_t end;     ///< When a fade reaches silence.
   uint32_t fade_in; ///< Frames.
   uint32_t fade_out;
+  Aim aim;
   float gains[2]; ///< Left and right, at the latest tick.
   float steps[2]; ///< Their change per frame.
   float level;    ///< The recent peak of its signal, before any gain.
   uint8_t state;  ///< A SoundState.
+  bool moving;    ///< The gains have not reached the aim.
   bool begun;
   bool released;
 } Sound;
 
 struct TacetBus {
   float samples[2][TACET_TICK];
-  uint64_t serial;      ///< Rises with each bus made.
+  uint64_t serial; ///< Rises with each bus made.
   uint64_t block;  ///< The number of the block that `samples` holds.
 };
 
@@ -50,9 +58,9 @@ struct TacetBus {
 typedef struct {
   Sound* first; ///< The voices, oldest first.
   Sound* last;
-  Sound* effects; ///< By falling serial of their source, so each bus is complete.
-  uint64_t buses;  ///< How many were ever made.
-  uint64_t blocks; ///< How many were ever rendered.
+  Sound* effects;   ///< By falling serial of their source, so each bus is complete.
+  uint64_t buses;   ///< How many were ever made.
+  uint64_t blocks;  ///< How many were ever rendered.
   uint32_t playing; ///< Voices in that state.
   uint32_t stopping;
 } Sounds;
@@ -95,8 +103,8 @@ void tacet_mixer_init(TacetKit* kit);
 /// Returns the present block of one channel of a bus.
 float* tacet_mixer_bus(const TacetKit* kit, TacetBus* bus, unsigned channel);
 
-/// Fades, measures and pans what a sound has rendered, and adds it to its destination.
-void tacet_mixer_add(TacetKit* kit, Sound* sound, float* const* signal,
-                     const TacetBlock* block, Span span);
+/// Fades, measures and pans what sounds have rendered, and adds it to its destination.
+void tacet_mixer_add(TacetKit* kit, Sound* const* sounds, const TacetLane* lanes,
+                     uint32_t count, const TacetBlock* block, Span span);
 
 #endif

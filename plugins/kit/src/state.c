@@ -61,11 +61,13 @@ static LV2_State_Status save_file(const Transfer* transfer, const Property* prop
     return store_empty(transfer, property);
   }
 
-  char* const mapped = map ? map->abstract_path(map->handle, property->path.text) : NULL;
+  char* const mapped =
+      map ? map->abstract_path(map->handle, property->path.text) : NULL;
   const char* const path = mapped && *mapped ? mapped : property->path.text;
-  const LV2_State_Status status = transfer->store(
-      transfer->handle, property->urid, path, strlen(path) + 1U,
-      transfer->job.kit->events.forge.Path, path == mapped ? PORTABLE : LV2_STATE_IS_POD);
+  const LV2_State_Status status =
+      transfer->store(transfer->handle, property->urid, path, strlen(path) + 1U,
+                      transfer->job.kit->events.forge.Path,
+                      path == mapped ? PORTABLE : LV2_STATE_IS_POD);
   free_path(transfer, mapped);
   return status;
 }
@@ -142,7 +144,8 @@ static LV2_State_Status refuse(TacetJob* job, const char* what, const char* caus
 
 /// The path stays even if the file cannot be loaded, so that saving the project while a
 /// disk is unplugged loses nothing.
-static LV2_State_Status restore_file(Transfer* transfer, Property* property, Value value)
+static LV2_State_Status restore_file(Transfer* transfer, Property* property,
+                                     Value value)
 {
   TacetJob* const job = &transfer->job;
   const LV2_Atom_Forge* const forge = &job->kit->events.forge;

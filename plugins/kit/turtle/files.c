@@ -78,7 +78,13 @@ static void write_parameter(FILE* out, const TacetPlugin* plugin,
                      "  rdfs:range atom:Path",
                      plugin->uri, plugin->uri, file->symbol, plugin->uri, file->symbol,
                      file->name);
-  tacet_turtle_optional(out, " ;\n  rdfs:comment %q", file->comment);
+  if (file->extensions) {
+    tacet_turtle_print(out, " ;\n  rdfs:comment \"");
+    tacet_turtle_optional(out, "%t ", file->comment);
+    tacet_turtle_print(out, "File types: %t.\"", file->extensions);
+  } else {
+    tacet_turtle_optional(out, " ;\n  rdfs:comment %q", file->comment);
+  }
   tacet_turtle_print(out, " .\n");
 }
 

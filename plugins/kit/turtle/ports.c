@@ -101,7 +101,8 @@ static void write_flags(FILE* out, uint32_t flags)
 /// Hosts step through a choice only if it is also an integer.
 static bool is_whole_choice(const TacetControl* control)
 {
-  const TacetControl whole = {.minimum = -1e6F, .maximum = 1e6F, .flags = TACET_INTEGER};
+  const TacetControl whole = {
+      .minimum = -1e6F, .maximum = 1e6F, .flags = TACET_INTEGER};
   bool result = control->flags & TACET_CHOICE;
   for (const TacetPoint* point = control->points; result && point->name; ++point) {
     const float rounded = tacet_control_accept(&whole, point->value);
@@ -176,8 +177,8 @@ static void write_audio_group(FILE* out, const Layout* layout, const char* way,
                        "\n<%s#audio-%s>\n  a pg:%sputGroup , pg:%sGroup ;\n"
                        "  lv2:symbol \"audio_%s\" ;\n  lv2:name \"%sput\" ;\n"
                        "  rdfs:label \"%sput\" .\n",
-                       layout->plugin->uri, way, way, channels == 1U ? "Mono" : "Stereo",
-                       way, way, way);
+                       layout->plugin->uri, way, way,
+                       channels == 1U ? "Mono" : "Stereo", way, way, way);
   }
 }
 

@@ -56,9 +56,8 @@ static size_t sequence_length(const unsigned char* text)
 }
 
 /// Bytes that are not UTF-8 are taken for Latin-1.
-static void write_string(FILE* out, const char* text)
+static void write_text(FILE* out, const char* text)
 {
-  (void)fputc('"', out);
   for (const unsigned char* c = (const unsigned char*)text; *c;) {
     const size_t length = sequence_length(c);
     if (length) {
@@ -72,7 +71,6 @@ static void write_string(FILE* out, const char* text)
     }
     c += length ? length : 1U;
   }
-  (void)fputc('"', out);
 }
 
 /// Writes what is not in `plain` as %XX.
@@ -125,7 +123,12 @@ void tacet_turtle_print(FILE* out, const char* format, ...)
       (void)fputs(va_arg(values, const char*), out);
       break;
     case 'q':
-      write_string(out, va_arg(values, const char*));
+      (void)fputc('"', out);
+      write_text(out, va_arg(values, const char*));
+      (void)fputc('"', out);
+      break;
+    case 't':
+      write_text(out, va_arg(values, const char*));
       break;
     case 'r':
       write_uri(out, va_arg(values, const char*));

@@ -23,6 +23,7 @@ void tacet_turtle_groups(FILE* out, const Layout* layout);
 /// Like fprintf(), with these conversions alone:
 ///   %s  text that is valid Turtle as it stands
 ///   %q  text, as a string literal
+///   %t  text, within a string literal
 ///   %r  a URI, as a prefixed name where there is one
 ///   %e  text, percent-encoded as part of a URI
 ///   %u  an unsigned

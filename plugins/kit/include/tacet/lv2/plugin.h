@@ -109,6 +109,10 @@ typedef struct {
   /// Finishes each block. `block->out` holds the mix of the sounds, or silence.
   void (*process)(TacetKit* kit, void* self, const TacetBlock* block);
 
+  /// Asks for tails, such as a reverb's, to be cut: all-sound-off has left no voice on
+  /// any channel. The last voices fade out in the 5 ms from here.
+  void (*silence)(TacetKit* kit, void* self);
+
   /// Runs as a job after files were loaded, cleared or restored, and on
   /// tacet_request_work().
   void (*work)(TacetJob* job);

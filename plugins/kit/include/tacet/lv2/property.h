@@ -36,7 +36,7 @@ typedef struct {
 
   const char* name;
   const char* comment;
-  const char* extensions; ///< For file choosers, such as "wav,flac".
+  const char* extensions; ///< Such as "wav,flac". Shown after the comment.
 
   /// Returns the value of the file at `path`, with a count for the kit, or null after
   /// tacet_job_fail(). The previous value then stays. An empty path never comes here:
