@@ -14,6 +14,9 @@
 
 TACET_BEGIN_DECLS
 
+/// Returns the kind of a heap that someone else made. [any] [realtime]
+TACET_API TacetHeapKind tacet_heap_kind(const TacetHeap* heap);
+
 /// Begins what tacet_run() does around its function. The stack below `stack_top` is a
 /// root for collections made [inside]. If it is null, allocation never collects, and
 /// the heap keeps a reserve for the next block instead. [owner] [realtime]

@@ -18,6 +18,7 @@ typedef struct {
   size_t peak_used;
   size_t in_pages; ///< In pages that hold any object.
   size_t peak_in_pages;
+  uint64_t allocated; ///< Since the heap was made, counted like `used`.
 } TacetSpaceStats;
 
 /// Counts since the heap was made. Later releases may append fields.

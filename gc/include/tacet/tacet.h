@@ -4,6 +4,7 @@
 #define TACET_TACET_H
 
 #include <tacet/alloc.h>
+#include <tacet/array.h>
 #include <tacet/barrier.h>
 #include <tacet/debug.h>
 #include <tacet/finalizer.h>

@@ -1,0 +1,50 @@
+// When to collect: the owner's account of its heap, and what it tells the scheduler.
+
+#ifndef TACET_COLLECTION_PACING_H
+#define TACET_COLLECTION_PACING_H
+
+#include <tacet/heap.h>
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/// The owner's.
+typedef struct {
+  double until_routine;    ///< Seconds of audio until it asks for a collection anyway.
+  double routine_interval; ///< Grows while nothing is allocated.
+  uint64_t taken_at_collection[2];
+  uint64_t taken_at_slice[2];
+  size_t demand[2];        ///< The most that a recent slice took.
+  uint64_t exact_sequence; ///< Of the last collection that ignored the stack.
+  uint64_t offline_limit;  ///< Total bytes taken at which an offline heap collects.
+} Pacer;
+
+/// All relaxed: a stale figure only moves the time of a collection.
+typedef struct {
+  _Atomic uint64_t taken[2];   ///< Bytes ever taken, which gives the rate.
+  _Atomic uint64_t counted[2]; ///< The part of them that the last collection saw.
+  atomic_size_t live[2];       ///< What it left.
+  _Atomic uint32_t routines;   ///< Times that the owner has asked for a collection.
+} Pressure;
+
+void pacer_init(TacetHeap* heap);
+
+/// Returns the bytes taken that no collection has seen yet.
+size_t pacer_fresh(const TacetHeap* heap, TacetSpace space);
+
+void pacer_note_slice(TacetHeap* heap);
+
+/// Notes a finished collection that saw the first `bytes_taken` of each space.
+void pacer_note_collection(TacetHeap* heap, const uint64_t bytes_taken[2]);
+
+void pacer_ask_for_routine(TacetHeap* heap);
+
+/// Returns whether the heap cannot wait for the collector thread any longer.
+bool pacer_runs_short(const TacetHeap* heap);
+
+/// Returns whether an offline heap should collect before it grows further.
+bool pacer_offline_due(const TacetHeap* heap);
+
+#endif

@@ -1,0 +1,75 @@
+// Arithmetic on bitmaps and sizes.
+
+#ifndef TACET_HEAP_BITS_H
+#define TACET_HEAP_BITS_H
+
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+#define WORD_BITS 64U
+#define CACHE_LINE 64U
+
+/// A word of any object, read to see whether it is a pointer.
+typedef uintptr_t __attribute__((may_alias)) Word;
+
+static inline size_t min_size(size_t a, size_t b)
+{
+  return a < b ? a : b;
+}
+
+static inline size_t max_size(size_t a, size_t b)
+{
+  return a > b ? a : b;
+}
+
+static inline size_t round_up(size_t size, size_t unit)
+{
+  return (size + unit - 1U) / unit * unit;
+}
+
+static inline size_t words_for(size_t n_bits)
+{
+  return (n_bits + WORD_BITS - 1U) / WORD_BITS;
+}
+
+static inline uint64_t bit_of(size_t index)
+{
+  return UINT64_C(1) << (index % WORD_BITS);
+}
+
+static inline bool has_bit(const uint64_t* words, size_t index)
+{
+  return words[index / WORD_BITS] & bit_of(index);
+}
+
+/// `word` must not be 0.
+static inline unsigned lowest_bit(uint64_t word)
+{
+  return (unsigned)__builtin_ctzll(word);
+}
+
+/// Returns how many bits are set in a row from the lowest.
+static inline unsigned low_ones(uint64_t word)
+{
+  return ~word ? lowest_bit(~word) : WORD_BITS;
+}
+
+/// Returns how many bits are set in a row from the highest.
+static inline unsigned high_ones(uint64_t word)
+{
+  return ~word ? (unsigned)__builtin_clzll(~word) : WORD_BITS;
+}
+
+/// Returns the part of the bit range [first, end) that lies in word `index`.
+static inline uint64_t range_mask(size_t index, size_t first, size_t end)
+{
+  const size_t low = index * WORD_BITS;
+  if (end <= low || first >= low + WORD_BITS) {
+    return 0U;
+  }
+  const uint64_t from_first = first > low ? ~(bit_of(first) - 1U) : ~UINT64_C(0);
+  return end < low + WORD_BITS ? from_first & (bit_of(end) - 1U) : from_first;
+}
+
+#endif

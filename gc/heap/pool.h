@@ -1,0 +1,45 @@
+// The empty pages of a space. It hands out the lowest, so that the used part is
+// compact.
+
+#ifndef TACET_HEAP_POOL_H
+#define TACET_HEAP_POOL_H
+
+#include "heap/arena.h"
+#include "heap/page_set.h"
+
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef struct {
+  PageSet holes; ///< The empty pages below the extent. All above it are empty.
+  PageSet dirty; ///< The empty pages that may not be zero.
+  size_t n_pages;
+  atomic_size_t extent; ///< The end of the last page in use.
+} Pool;
+
+void pool_init(Pool* pool, Arena* arena, size_t n_pages);
+
+/// Relaxed: the collector reads this under the heap's sequence, or as a mere bound.
+static inline size_t pool_extent(const Pool* pool)
+{
+  return atomic_load_explicit(&pool->extent, memory_order_relaxed);
+}
+
+static inline bool pool_is_empty(const Pool* pool, size_t page)
+{
+  return page >= pool_extent(pool) || has_bit(pool->holes.words, page);
+}
+
+/// Returns the first of the lowest `count` empty pages in a row, or NO_PAGE.
+size_t pool_find(const Pool* pool, size_t count);
+
+/// Takes the pages that pool_find() found, and zeroes those of `memory` that need it.
+void pool_take(Pool* pool, char* memory, size_t first, size_t count);
+
+void pool_give(Pool* pool, size_t first, size_t count, bool dirty);
+
+/// Moves `*first` up to the next empty page and returns how many follow in a row.
+size_t pool_next_run(const Pool* pool, size_t* first);
+
+#endif

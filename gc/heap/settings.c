@@ -1,0 +1,251 @@
+#include "heap/settings.h"
+
+#include "heap/bits.h"
+#include "heap/size_class.h"
+
+#include <math.h>
+#include <stdarg.h>
+#include <stdint.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+#define MAX_PRIORITY 99
+
+// A quarter of the address space leaves room for both spaces and a replica.
+static const uint64_t max_bytes =
+    TACET_MAX_SPACE_BYTES < SIZE_MAX / 4U ? TACET_MAX_SPACE_BYTES : SIZE_MAX / 4U;
+
+static const size_t default_bytes[2] = {(size_t)1 << 20U, (size_t)4 << 20U};
+static const char* const size_settings[2] = {"POINTER_HEAP", "ATOMIC_HEAP"};
+
+void settings_log(const Settings* settings, const char* format, ...)
+{
+  char line[512];
+  const size_t prefix = (size_t)snprintf(line, sizeof(line), "%s: ", settings->name);
+  va_list arguments;
+  va_start(arguments, format);
+  (void)vsnprintf(line + prefix, sizeof(line) - prefix, format, arguments);
+  va_end(arguments);
+
+  if (settings->log) {
+    settings->log(settings->log_data, line);
+  } else {
+    (void)fprintf(stderr, "%s\n", line);
+  }
+}
+
+// Text is read without <ctype.h> and strtod(), which follow the host's locale.
+
+static bool is_digit(char c)
+{
+  return c >= '0' && c <= '9';
+}
+
+static char upper(char c)
+{
+  return (char)(c >= 'a' && c <= 'z' ? c - 'a' + 'A' : c);
+}
+
+static const char* skip_space(const char* text)
+{
+  return text + strspn(text, " \t\r\n");
+}
+
+/// Returns whether `text` is `word`, which is in capitals, but for case and spaces.
+static bool is_word(const char* text, const char* word)
+{
+  for (text = skip_space(text); *word && upper(*text) == *word; ++word) {
+    ++text;
+  }
+  return !*word && !*skip_space(text);
+}
+
+/// Reads an unsigned decimal number and returns what follows, or null.
+static const char* read_number(const char* text, double* number)
+{
+  text = skip_space(text);
+  size_t n_digits = 0U;
+  for (*number = 0.0; is_digit(*text); ++text, ++n_digits) {
+    *number = *number * 10.0 + (*text - '0');
+  }
+  if (*text == '.') {
+    double weight = 1.0;
+    for (++text; is_digit(*text); ++text, ++n_digits) {
+      weight /= 10.0;
+      *number += weight * (*text - '0');
+    }
+  }
+  return n_digits ? skip_space(text) : NULL;
+}
+
+static bool read_size(const char* text, size_t* bytes)
+{
+  static const char units[] = "KMG";
+  double number = 0.0;
+  const char* rest = read_number(text, &number);
+  if (!rest) {
+    return false;
+  }
+  const char* const unit = *rest ? strchr(units, upper(*rest)) : NULL;
+  if (unit) {
+    number *= (double)(1U << (10U * (unsigned)(unit - units + 1)));
+    ++rest;
+  }
+  if (!(is_word(rest, "") || is_word(rest, "B") || (unit && is_word(rest, "IB"))) ||
+      number < (double)PAGE_BYTES || number > (double)max_bytes) {
+    return false;
+  }
+  *bytes = (size_t)number;
+  return true;
+}
+
+static bool is_off(const char* text)
+{
+  return is_word(text, "0") || is_word(text, "OFF") || is_word(text, "NO") ||
+         is_word(text, "FALSE");
+}
+
+static bool read_switch(const char* text, bool* on)
+{
+  *on = is_word(text, "1") || is_word(text, "ON") || is_word(text, "YES") ||
+        is_word(text, "TRUE");
+  return *on || is_off(text);
+}
+
+static bool read_interval(const char* text, double* seconds)
+{
+  const char* const rest = read_number(text, seconds);
+  if (*seconds <= 0.0) {
+    *seconds = INFINITY;
+  }
+  return is_off(text) || (rest && (is_word(rest, "") || is_word(rest, "S")));
+}
+
+static void own_variable(const Settings* settings, const char* setting,
+                         char variable[VARIABLE_BYTES])
+{
+  (void)snprintf(variable, VARIABLE_BYTES, "TACET_%s_%s", settings->name, setting);
+  for (char* c = variable; *c; ++c) {
+    *c = upper(*c);
+    if (!is_digit(*c) && (*c < 'A' || *c > 'Z')) {
+      *c = '_';
+    }
+  }
+}
+
+void settings_size_variable(const Settings* settings, TacetSpace space,
+                            char variable[VARIABLE_BYTES])
+{
+  own_variable(settings, size_settings[space], variable);
+}
+
+/// Returns the user's value of a setting, or null, and the variable that has it.
+static const char* find_override(const Settings* settings, const char* setting,
+                                 char variable[VARIABLE_BYTES])
+{
+  own_variable(settings, setting, variable);
+  const char* value = getenv(variable);
+  if (!value || !*value) {
+    (void)snprintf(variable, VARIABLE_BYTES, "TACET_%s", setting);
+    value = getenv(variable);
+  }
+  return value && *value ? value : NULL;
+}
+
+static TacetStatus refuse(const Settings* settings, const char* variable,
+                          const char* value, const char* expected)
+{
+  settings_log(settings, "%s is \"%.40s\", but must be %s", variable, value, expected);
+  return TACET_BAD_SETTING;
+}
+
+static TacetStatus apply_overrides(Settings* settings)
+{
+  char variable[VARIABLE_BYTES];
+  const char* value = NULL;
+  for (unsigned s = 0U; s < 2U; ++s) {
+    value = find_override(settings, size_settings[s], variable);
+    if (value && !read_size(value, &settings->bytes[s])) {
+      return refuse(settings, variable, value, "a size from 4K to 32G, such as 1.5M");
+    }
+  }
+  value = find_override(settings, "REHEARSAL", variable);
+  if (value && !read_interval(value, &settings->rehearsal)) {
+    return refuse(settings, variable, value, "seconds, such as 0.5, or off");
+  }
+  value = find_override(settings, "DEBUG", variable);
+  if (value && !read_switch(value, &settings->debug)) {
+    return refuse(settings, variable, value, "1 or 0");
+  }
+  return TACET_SUCCESS;
+}
+
+/// Options from a later release are fine as long as they use nothing new.
+static bool uses_newer_options(const TacetHeapOptions* options)
+{
+  const unsigned char* const bytes = (const unsigned char*)options;
+  for (size_t i = sizeof(*options); i < options->struct_size; ++i) {
+    if (bytes[i]) {
+      return true;
+    }
+  }
+  return (unsigned)options->kind > TACET_OFFLINE_HEAP ||
+         (options->flags & ~(uint32_t)TACET_HEAP_DEBUG);
+}
+
+static TacetStatus apply_options(Settings* settings, const TacetHeapOptions* options)
+{
+  if (options->struct_size < sizeof(*options)) {
+    settings_log(settings, "TacetHeapOptions.struct_size is not set");
+    return TACET_BAD_ARGUMENT;
+  }
+
+  settings->log = options->log;
+  settings->log_data = options->log_data;
+  if (options->name && *options->name) {
+    (void)snprintf(settings->name, sizeof(settings->name), "%s", options->name);
+  }
+  if (uses_newer_options(options)) {
+    settings_log(settings,
+                 "the heap's options need a newer libtacet than the one loaded");
+    return TACET_UNSUPPORTED;
+  }
+
+  const size_t bytes[2] = {options->pointer_bytes, options->atomic_bytes};
+  for (unsigned s = 0U; s < 2U; ++s) {
+    if (bytes[s] > max_bytes) {
+      settings_log(settings, "the %s heap cannot have %zu bytes: the limit is %zu",
+                   space_name(s), bytes[s], (size_t)max_bytes);
+      return TACET_BAD_ARGUMENT;
+    }
+    settings->bytes[s] = bytes[s] ? bytes[s] : default_bytes[s];
+  }
+  settings->kind = options->kind;
+  settings->debug = options->flags & TACET_HEAP_DEBUG;
+  settings->rehearsal = options->rehearsal > 0.0   ? options->rehearsal
+                        : options->rehearsal < 0.0 ? (double)INFINITY
+                                                   : 1.0;
+  if (options->audio_priority > 0 && options->audio_priority <= MAX_PRIORITY) {
+    settings->audio_priority = (int)options->audio_priority;
+  }
+  return TACET_SUCCESS;
+}
+
+TacetStatus settings_read(Settings* settings, const TacetHeapOptions* options)
+{
+  static const TacetHeapOptions defaults = {.struct_size = sizeof(defaults)};
+  *settings = (Settings){.name = "tacet"};
+
+  TacetStatus status = apply_options(settings, options ? options : &defaults);
+  if (!status && settings->kind != TACET_OFFLINE_HEAP) {
+    status = apply_overrides(settings);
+  }
+  if (settings->kind == TACET_OFFLINE_HEAP) {
+    settings->rehearsal = INFINITY;
+  }
+  for (unsigned s = 0U; s < 2U; ++s) {
+    settings->bytes[s] = round_up(settings->bytes[s], PAGE_BYTES);
+  }
+  return status;
+}

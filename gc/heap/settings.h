@@ -1,0 +1,42 @@
+// A heap's options, checked, with the defaults and the user's overrides applied.
+
+#ifndef TACET_HEAP_SETTINGS_H
+#define TACET_HEAP_SETTINGS_H
+
+#include <tacet/heap.h>
+#include <tacet/status.h>
+
+#include <stdbool.h>
+#include <stddef.h>
+
+#define HEAP_NAME_BYTES 64U
+#define VARIABLE_BYTES (HEAP_NAME_BYTES + 32U)
+
+typedef struct {
+  TacetHeapKind kind;
+  bool debug;
+  int audio_priority;
+  size_t bytes[2];  ///< By space, in whole pages.
+  double rehearsal; ///< Infinite for none.
+  TacetLogFunc log;
+  void* log_data;
+  char name[HEAP_NAME_BYTES];
+} Settings;
+
+/// Logs the cause of any failure.
+TacetStatus settings_read(Settings* settings, const TacetHeapOptions* options);
+
+/// Writes the name of the environment variable that sizes a space of this heap.
+void settings_size_variable(const Settings* settings, TacetSpace space,
+                            char variable[VARIABLE_BYTES]);
+
+/// Sends one line to the heap's log. Not realtime.
+__attribute__((format(printf, 2, 3))) void settings_log(const Settings* settings,
+                                                        const char* format, ...);
+
+static inline const char* space_name(TacetSpace space)
+{
+  return space == TACET_POINTER_SPACE ? "pointer" : "atomic";
+}
+
+#endif

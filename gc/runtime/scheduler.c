@@ -1,0 +1,159 @@
+#include "runtime/scheduler.h"
+
+#include "heap/heap.h"
+#include "runtime/buffer.h"
+
+/// A cycle is urgent once this share of the room that the last one left has been used.
+#define URGENT_SHARE 0.25
+
+/// Short of that, cycles keep the used part compact, within a share of one core that
+/// all heaps divide. Where nothing has been allocated, the share is far smaller.
+#define LEISURE_BYTES 65536.0
+#define LEISURE_DUTY 0.01
+#define IDLE_DUTY 0.0002
+
+/// Being passed over this often counts for as much as being full, so none starves.
+#define PASSES_PER_FULL_HEAP 32.0
+
+#define MAX_ACTIVE_SLEEP_NS 20e6
+#define STALLED_REHEARSAL_NS UINT64_C(500000000)
+
+typedef struct {
+  double fullness; ///< Of the fuller space.
+  double urgency;  ///< 1 or more if urgent.
+  double fresh;    ///< Bytes that no collection has seen.
+  double sleep_ns;
+} Survey;
+
+static double larger(double a, double b)
+{
+  return a > b ? a : b;
+}
+
+static double smaller(double a, double b)
+{
+  return a < b ? a : b;
+}
+
+/// Shortens the sleep so that, at the rate seen, it ends well before `left` is used up.
+static void wake_in_time(Survey* survey, double left, double used, double elapsed_ns)
+{
+  if (used > 0.0) {
+    const double in_time = left / used * elapsed_ns / 2.0;
+    survey->sleep_ns = smaller(survey->sleep_ns, smaller(in_time, MAX_ACTIVE_SLEEP_NS));
+  }
+}
+
+static Survey survey_heap(TacetHeap* heap, uint64_t now_ns)
+{
+  Turn* const turn = &heap->turn;
+  const Pressure* const pressure = &heap->pressure;
+  const double elapsed_ns = (double)(now_ns - turn->looked_ns);
+  Survey survey = {0.0, 0.0, 0.0, (double)MAX_SLEEP_NS};
+  for (unsigned s = 0U; s < 2U; ++s) {
+    const uint64_t taken =
+        atomic_load_explicit(&pressure->taken[s], memory_order_relaxed);
+    const uint64_t counted =
+        atomic_load_explicit(&pressure->counted[s], memory_order_relaxed);
+    const double live =
+        (double)atomic_load_explicit(&pressure->live[s], memory_order_relaxed);
+    const double capacity = (double)heap->settings.bytes[s];
+    const double fresh = taken > counted ? (double)(taken - counted) : 0.0;
+    const double allowance = larger((capacity - live) * URGENT_SHARE, 1.0);
+
+    survey.fullness = larger(survey.fullness, (live + fresh) / capacity);
+    survey.urgency = larger(survey.urgency, fresh / allowance);
+    survey.fresh += fresh;
+    // Once it is urgent, the heap waits for its owner to apply a verdict, or for its
+    // turn.
+    wake_in_time(&survey, larger(allowance - fresh, allowance / 4.0),
+                 (double)(taken - turn->taken[s]), elapsed_ns);
+    turn->taken[s] = taken;
+  }
+
+  if (heap->settings.kind == TACET_REPLICATED_HEAP) {
+    const uint64_t stores = store_log_stores(&heap->log);
+    wake_in_time(&survey, (double)heap->log.half_size / 2.0,
+                 (double)(stores - turn->stores), elapsed_ns);
+    turn->stores = stores;
+  }
+  turn->looked_ns = now_ns;
+  return survey;
+}
+
+static bool is_due(TacetHeap* heap, const Survey* survey, size_t n_heaps,
+                   uint64_t now_ns)
+{
+  Turn* const turn = &heap->turn;
+  if (heap->cycle.phase != PHASE_IDLE) {
+    return true;
+  }
+  turn->urgent = survey->urgency >= 1.0;
+  turn->routines_seen =
+      atomic_load_explicit(&heap->pressure.routines, memory_order_relaxed);
+  const double duty = survey->fresh > 0.0 ? LEISURE_DUTY : IDLE_DUTY;
+  const bool wanted =
+      survey->fresh >= LEISURE_BYTES || turn->routines_seen != turn->routines;
+  const bool affordable = (double)(now_ns - turn->ended_ns) * duty >=
+                          (double)turn->cost_ns * (double)n_heaps;
+
+  return (turn->urgent || (wanted && affordable)) && !heap->settings.debug &&
+         handover_is_open(&heap->handover) &&
+         (!turn->stuck_sequence || heap_sequence(heap) != turn->stuck_sequence);
+}
+
+/// A heap gives up its turn to rehearse in its next block, which may never come.
+static void check_rehearsal_turn(TacetHeap* heap, uint64_t now_ns)
+{
+  Turn* const turn = &heap->turn;
+  if (turn->rehearsal_sequence != heap_sequence(heap)) {
+    turn->rehearsal_sequence = heap_sequence(heap);
+    turn->rehearsal_ns = now_ns;
+  } else if (now_ns - turn->rehearsal_ns > STALLED_REHEARSAL_NS) {
+    buffer_end_rehearsal_turn(heap);
+  }
+}
+
+Choice scheduler_choose(TacetHeap* first, size_t n_heaps, uint64_t now_ns)
+{
+  Choice choice = {NULL, MAX_SLEEP_NS};
+  double best = -1.0;
+  const TacetHeap* const rehearsing = buffer_rehearsal_turn();
+  for (TacetHeap* heap = first; heap; heap = heap->turn.next) {
+    if (heap == rehearsing) {
+      check_rehearsal_turn(heap, now_ns);
+    }
+    const Survey survey = survey_heap(heap, now_ns);
+    if (survey.sleep_ns < (double)choice.sleep_ns) {
+      choice.sleep_ns = (uint64_t)survey.sleep_ns;
+    }
+    if (!heap->turn.kept_away && is_due(heap, &survey, n_heaps, now_ns)) {
+      const double claim =
+          survey.fullness + heap->turn.passed_over++ / PASSES_PER_FULL_HEAP;
+      if (claim > best) {
+        best = claim;
+        choice.heap = heap;
+      }
+    }
+  }
+  if (choice.heap) {
+    choice.heap->turn.passed_over = 0U;
+  }
+  return choice;
+}
+
+void scheduler_note_step(TacetHeap* heap, CycleResult result, uint64_t now_ns)
+{
+  Turn* const turn = &heap->turn;
+  if (result == CYCLE_CONTINUES) {
+    return;
+  }
+  turn->ended_ns = now_ns;
+  turn->cost_ns = heap->cycle.cpu_ns;
+  if (result == CYCLE_POSTED) {
+    turn->routines = turn->routines_seen;
+  }
+  // An owner that stays inside would otherwise keep all the other heaps waiting.
+  const uint64_t sequence = heap_sequence(heap);
+  turn->stuck_sequence = result == CYCLE_NO_SNAPSHOT && (sequence & 1U) ? sequence : 0U;
+}
