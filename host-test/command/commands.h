@@ -9,6 +9,7 @@
 /// The exit status for a command line that makes no sense.
 #define EXIT_USAGE 2
 
+int check_command(int argc, char** argv);
 int list_command(int argc, char** argv);
 int play_command(int argc, char** argv);
 int render_command(int argc, char** argv);

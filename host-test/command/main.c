@@ -17,6 +17,8 @@ static const Command commands[] = {
     {"render", render_command, "Render MIDI or audio through plugins to a file"},
     {"play", play_command, "Run plugins live, as a JACK client"},
     {"list", list_command, "List plugins, or the controls and presets of one"},
+    {"check", check_command,
+     "Test a plugin for realtime safety and the habits of hosts"},
     {NULL, NULL, NULL},
 };
 

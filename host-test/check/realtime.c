@@ -1,0 +1,84 @@
+// Checks the audio thread's conduct through all that a host can ask of it.
+
+#include "checks.h"
+#include "rig.h"
+#include "trial.h"
+#include "watch.h"
+
+#include <lv2/midi/midi.h>
+
+#define MIN_FLAT_OUT_SECONDS 2U
+#define MAX_FLAT_OUT_SECONDS 30U
+#define WANTED_COLLECTIONS 3.0
+
+static void play(Rig* rig, Score score)
+{
+  Take take = rig_play(rig, score);
+  take_free(&take);
+}
+
+/// Over a second in both kinds of time, so that it takes in a rehearsal.
+static void play_live(Rig* rig)
+{
+  trial_scene("playing live, with controls and parameters changing");
+  Score score = rig_piece(rig);
+  score_add(&score, (Cue){.kind = CUE_SETTINGS, .frame = score.frames / 4U});
+  rig_habits(rig)->paced = true;
+  play(rig, score);
+  rig_habits(rig)->paced = false;
+}
+
+/// Whether the plugin shows a heap in use that has not been through enough collections.
+static bool awaits_collections(const Rig* rig, double before)
+{
+  return rig_meter(rig, "pointer_heap") + rig_meter(rig, "atomic_heap") > 1.0 &&
+         rig_meter(rig, "collections") < before + WANTED_COLLECTIONS;
+}
+
+static void play_flat_out(Rig* rig)
+{
+  trial_scene("rendering flat out");
+  const double before = rig_meter(rig, "collections");
+  for (unsigned second = 0;
+       second < MIN_FLAT_OUT_SECONDS ||
+       (second < MAX_FLAT_OUT_SECONDS && awaits_collections(rig, before));
+       ++second) {
+    Score score = score_new(RIG_RATE, 1.0, INPUT_TONES);
+    score_add_music(&score, 200.0, second);
+    score_add_midi(&score, 1.0, LV2_MIDI_MSG_CONTROLLER, LV2_MIDI_CTL_ALL_NOTES_OFF,
+                   0U);
+    rig_habits(rig)->block = second ? RIG_MAX_BLOCK : RIG_ANY_BLOCK;
+    play(rig, score);
+  }
+}
+
+static void play_abused(Rig* rig)
+{
+  trial_scene("with controls out of range and NaN in the input");
+  Score score = score_new(RIG_RATE, 0.5, INPUT_POISON);
+  score_add_wild_knobs(&score, rig_instance(rig));
+  rig_habits(rig)->empty_runs = true;
+  play(rig, score);
+}
+
+void check_realtime(const void* subject)
+{
+  watch_prepare();
+  Rig* const rig = rig_new(subject, (Habits){.block = 128U, .call = watch_call});
+  watch_start();
+  trial_scene("in its first blocks");
+  rig_start(rig);
+
+  play_live(rig);
+  play_flat_out(rig);
+  play_abused(rig);
+
+  trial_scene("after being activated again");
+  instance_deactivate(rig_instance(rig));
+  rig_start(rig);
+  play(rig, rig_piece(rig));
+
+  if (instance_find_port(rig_instance(rig), "collections")) {
+    trial_pass("%.0f collections", rig_meter(rig, "collections"));
+  }
+}

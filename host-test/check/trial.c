@@ -1,0 +1,196 @@
+#include "trial.h"
+
+#include <errno.h>
+#include <signal.h>
+#include <stdarg.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/mman.h>
+#include <sys/prctl.h>
+#include <sys/resource.h>
+#include <sys/wait.h>
+#include <time.h>
+#include <unistd.h>
+
+#define ATTEMPTS 3
+#define POLL_SECONDS 0.005
+
+/// What a child shares with its parent. The parent reads only `steps` while the child
+/// lives, and only to see it change, so every access is relaxed.
+typedef struct {
+  atomic_ulong steps;
+  _Atomic(const char*) call; ///< A literal has one address on both sides of a fork.
+  char scene[160];
+  bool decided;
+  Verdict verdict;
+} Record;
+
+static Record* record;
+
+static void nap(double seconds)
+{
+  const time_t whole = (time_t)seconds;
+  struct timespec rest = {whole, (long)((seconds - (double)whole) * 1e9)};
+  while (nanosleep(&rest, &rest) && errno == EINTR) {
+  }
+}
+
+void trial_progress(const char* call)
+{
+  atomic_store_explicit(&record->call, call, memory_order_relaxed);
+  atomic_fetch_add_explicit(&record->steps, 1U, memory_order_relaxed);
+}
+
+void trial_sleep(double seconds)
+{
+  nap(seconds);
+  atomic_fetch_add_explicit(&record->steps, 1U, memory_order_relaxed);
+}
+
+void trial_scene(const char* format, ...)
+{
+  va_list args;
+  va_start(args, format);
+  (void)vsnprintf(record->scene, sizeof(record->scene), format, args);
+  va_end(args);
+}
+
+static _Noreturn void decide(Outcome outcome)
+{
+  record->verdict.outcome = outcome;
+  record->decided = true;
+  _exit(0);
+}
+
+#define DEFINE_ENDING(name, outcome)                                                   \
+  void name(const char* format, ...)                                                   \
+  {                                                                                    \
+    va_list args;                                                                      \
+    va_start(args, format);                                                            \
+    (void)vsnprintf(record->verdict.text, sizeof(record->verdict.text), format, args); \
+    va_end(args);                                                                      \
+    decide(outcome);                                                                   \
+  }
+
+DEFINE_ENDING(trial_fail, OUTCOME_FAILED)
+DEFINE_ENDING(trial_pass, OUTCOME_PASSED)
+DEFINE_ENDING(trial_skip, OUTCOME_SKIPPED)
+DEFINE_ENDING(trial_suspect, OUTCOME_SUSPECT)
+
+void* trial_need(void* pointer)
+{
+  if (!pointer) {
+    trial_fail("the check ran out of memory");
+  }
+  return pointer;
+}
+
+static _Noreturn void be_child(TrialFunc func, const void* data)
+{
+  const struct rlimit no_core = {0, 0};
+  setrlimit(RLIMIT_CORE, &no_core);
+  prctl(PR_SET_PDEATHSIG, SIGKILL);
+  dup2(STDERR_FILENO, STDOUT_FILENO); // What a plugin prints stays out of the report.
+
+  // A test framework's handlers would carry on with its tests in the child.
+  static const int fatal[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGSYS};
+  for (size_t i = 0; i < sizeof(fatal) / sizeof(fatal[0]); ++i) {
+    (void)signal(fatal[i], SIG_DFL);
+  }
+
+  trial_progress("the set-up");
+  func(data);
+  decide(OUTCOME_PASSED);
+}
+
+/// Waits for the child, and returns false if it had to be killed. Counting polls, and
+/// not reading a clock, spares a child that was suspended along with its parent.
+static bool await(pid_t child, double patience, int* status)
+{
+  unsigned long seen = 0;
+  unsigned idle_polls = 0;
+  while (waitpid(child, status, WNOHANG) == 0) {
+    const unsigned long steps =
+        atomic_load_explicit(&record->steps, memory_order_relaxed);
+    idle_polls = steps == seen ? idle_polls + 1U : 0U;
+    seen = steps;
+    if (idle_polls * POLL_SECONDS > patience) {
+      kill(child, SIGKILL);
+      waitpid(child, status, 0);
+      return false;
+    }
+    nap(POLL_SECONDS);
+  }
+  return true;
+}
+
+static Verdict judge(pid_t child, double patience)
+{
+  int status = 0;
+  const bool ended = await(child, patience, &status);
+  if (record->decided && status == 0) { // A sanitizer may object at the exit.
+    return record->verdict;
+  }
+
+  Verdict verdict = {OUTCOME_FAILED, ""};
+  const size_t size = sizeof(verdict.text);
+  const char* const call = atomic_load_explicit(&record->call, memory_order_relaxed);
+  if (!ended) {
+    (void)snprintf(verdict.text, size, "hung for %g s in %s", patience, call);
+  } else if (WIFSIGNALED(status)) {
+    (void)snprintf(verdict.text, size, "crashed in %s: %s", call,
+                   strsignal(WTERMSIG(status)));
+  } else {
+    (void)snprintf(verdict.text, size, "exited with status %d in %s",
+                   WEXITSTATUS(status), call);
+  }
+  return verdict;
+}
+
+static Verdict cannot_start(void)
+{
+  Verdict verdict = {OUTCOME_FAILED, ""};
+  (void)snprintf(verdict.text, sizeof(verdict.text), "cannot start a process: %s",
+                 strerror(errno));
+  return verdict;
+}
+
+static Verdict attempt(TrialFunc func, const void* data, double patience)
+{
+  record = mmap(NULL, sizeof(Record), PROT_READ | PROT_WRITE,
+                MAP_SHARED | MAP_ANONYMOUS, -1, 0);
+  if (record == MAP_FAILED) {
+    return cannot_start();
+  }
+
+  (void)fflush(NULL);
+  const pid_t child = fork();
+  if (child == 0) {
+    be_child(func, data);
+  }
+
+  Verdict verdict = child < 0 ? cannot_start() : judge(child, patience);
+  const bool fine =
+      verdict.outcome == OUTCOME_PASSED || verdict.outcome == OUTCOME_SKIPPED;
+  if (!fine && record->scene[0]) {
+    const size_t length = strlen(verdict.text);
+    (void)snprintf(verdict.text + length, sizeof(verdict.text) - length, " (%s)",
+                   record->scene);
+  }
+  munmap(record, sizeof(Record));
+  return verdict;
+}
+
+Verdict trial_run(TrialFunc func, const void* data, double patience)
+{
+  Verdict verdict = attempt(func, data, patience);
+  for (int i = 1; i < ATTEMPTS && verdict.outcome == OUTCOME_SUSPECT; ++i) {
+    verdict = attempt(func, data, patience);
+  }
+  if (verdict.outcome == OUTCOME_SUSPECT) {
+    verdict.outcome = OUTCOME_FAILED;
+  }
+  return verdict;
+}
