@@ -122,11 +122,6 @@ float tacet_adsr_peak(const TacetAdsr* adsr)
   return adsr->stage == ATTACK ? 1.0F : tacet_adsr_level(adsr);
 }
 
-bool tacet_adsr_steady(const TacetAdsr* adsr)
-{
-  return adsr->remaining == 0U;
-}
-
 bool tacet_adsr_done(const TacetAdsr* adsr)
 {
   return adsr->stage == SILENCE;

@@ -45,9 +45,6 @@ float tacet_adsr_level(const TacetAdsr* adsr);
 /// attack. [owner] [realtime]
 float tacet_adsr_peak(const TacetAdsr* adsr);
 
-/// Returns whether the level has stopped moving. [owner] [realtime]
-bool tacet_adsr_steady(const TacetAdsr* adsr);
-
 /// Returns whether only silence is left: after the release, or after a decay to a
 /// sustain of 0. [owner] [realtime]
 bool tacet_adsr_done(const TacetAdsr* adsr);
