@@ -2,7 +2,8 @@
 //
 // Frame by frame, each step waits for the one before. But the filter is linear, so four
 // outputs and the state after them are weighted sums of the state and four inputs, and
-// these sums can be taken side by side.
+// these sums can be taken side by side. A call that ends within such a group leaves its
+// inputs for the next, so the arithmetic is the same wherever calls end.
 
 #include "number.h"
 #include "simd.h"
@@ -26,6 +27,8 @@ typedef struct {
 
 struct TacetFilter {
   Quad state; ///< The band-pass and the low-pass integrator.
+  float group[STRIDE];
+  uint32_t waiting; ///< Inputs in `group` that the state has yet to take in.
   Effect of_state[2];
   Effect of_input[STRIDE];
   float band_from_band; ///< This and the next two: half the change in one frame.
@@ -81,6 +84,17 @@ static void measure(TacetFilter* filter)
   filter->of_input[3].output = (Quad){0.0F, 0.0F, 0.0F, out[0][2]};
 }
 
+/// Cuts a group short, since its weights are about to change.
+static void catch_up(TacetFilter* filter)
+{
+  Trial trial = {{filter->state[0]}, {filter->state[1]}, {0.0F}, {0.0F}};
+  for (uint32_t i = 0U; i < filter->waiting; ++i) {
+    tick(filter, &trial, (Quad){filter->group[i]});
+  }
+  filter->state += (Quad){trial.band_change[0], trial.low_change[0]};
+  filter->waiting = 0U;
+}
+
 static void set_mix(TacetFilter* filter, float damping)
 {
   const TacetFilterKind kind = filter->kind;
@@ -99,6 +113,7 @@ void tacet_filter_set(TacetFilter* filter, float hz, float q)
     return;
   }
 
+  catch_up(filter);
   const float g = tanf(angle);
   const float damping = 1.0F / resonance;
   const float scale = 1.0F / (1.0F + g * (g + damping));
@@ -123,26 +138,52 @@ TacetFilter* tacet_filter_new(TacetHeap* heap, double rate, TacetFilterKind kind
   return filter;
 }
 
-VECTORISED(tacet_filter_process,
-           (TacetFilter * filter, const float* in, float* out, uint32_t frames),
-           (filter, in, out, frames))
+INLINE Quad outputs(const TacetFilter* filter, Quad state, const float* in)
 {
   const Effect* const a = filter->of_state;
   const Effect* const b = filter->of_input;
-  Quad state = filter->state;
-  for (; frames >= STRIDE; frames -= STRIDE, in += STRIDE, out += STRIDE) {
-    const Quad output = (b[0].output * in[0] + b[1].output * in[1]) +
-                        (b[2].output * in[2] + b[3].output * in[3]) +
-                        (a[0].output * state[0] + a[1].output * state[1]);
-    const Quad driven = (b[0].change * in[0] + b[1].change * in[1]) +
-                        (b[2].change * in[2] + b[3].change * in[3]);
-    state = (state + driven) + (a[0].change * state[0] + a[1].change * state[1]);
-    memcpy(out, &output, sizeof(output));
-  }
+  return (b[0].output * in[0] + b[1].output * in[1]) +
+         (b[2].output * in[2] + b[3].output * in[3]) +
+         (a[0].output * state[0] + a[1].output * state[1]);
+}
 
-  Trial rest = {{state[0]}, {state[1]}, {0.0F}, {0.0F}};
+INLINE Quad next_state(const TacetFilter* filter, Quad state, const float* in)
+{
+  const Effect* const a = filter->of_state;
+  const Effect* const b = filter->of_input;
+  const Quad driven = (b[0].change * in[0] + b[1].change * in[1]) +
+                      (b[2].change * in[2] + b[3].change * in[3]);
+  return (state + driven) + (a[0].change * state[0] + a[1].change * state[1]);
+}
+
+/// Takes frames up to the end of the group. Its later inputs have no weight in these.
+INLINE void process_part(TacetFilter* filter, const float* in, float* out,
+                         uint32_t frames)
+{
   for (uint32_t i = 0U; i < frames; ++i) {
-    out[i] = tick(filter, &rest, (Quad){in[i]})[0];
+    filter->group[filter->waiting] = in[i];
+    out[i] = outputs(filter, filter->state, filter->group)[filter->waiting++];
   }
-  filter->state = state + (Quad){rest.band_change[0], rest.low_change[0]};
+  if (filter->waiting == STRIDE) {
+    filter->state = next_state(filter, filter->state, filter->group);
+    filter->waiting = 0U;
+  }
+}
+
+VECTORISED(tacet_filter_process,
+           (TacetFilter* restrict filter, const float* in, float* out, uint32_t frames),
+           (filter, in, out, frames))
+{
+  uint32_t done = least(frames, (STRIDE - filter->waiting) % STRIDE);
+  process_part(filter, in, out, done);
+
+  Quad state = filter->state;
+  for (; frames - done >= STRIDE; done += STRIDE) {
+    const Quad output = outputs(filter, state, in + done);
+    state = next_state(filter, state, in + done);
+    memcpy(out + done, &output, sizeof(output));
+  }
+  filter->state = state;
+
+  process_part(filter, in + done, out + done, frames - done);
 }
