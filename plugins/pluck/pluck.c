@@ -1,0 +1,207 @@
+// Plucked strings. Each note allocates a delay line as long as its own period, which
+// is the pattern that fragments a pool allocator and that a collector takes in stride.
+
+#include <tacet/lv2/dsp.h>
+#include <tacet/lv2/plugin.h>
+
+#include <math.h>
+
+#define STRING_GAIN 0.3F
+#define MIDDLE_C_HZ 261.63F
+#define ATTACK_SECONDS 0.001F
+#define INAUDIBLE 1e-5F
+
+typedef struct {
+  float decay, damping, release;
+  float brightness, position, dynamics;
+  float spread, reverb, reverb_time, reverb_damping, volume;
+
+  uint32_t strokes; // Seeds each stroke, so that no two are quite alike
+  TacetMaster* master;
+} Pluck;
+
+typedef struct {
+  TacetSound sound;
+  TacetPluck* string;
+  TacetAdsr* damper;
+} Voice;
+
+// A string ----------------------------------------------------------------------------
+
+static bool render(TacetKit* kit, TacetSound* sound, const TacetBlock* block)
+{
+  Voice* const voice = (Voice*)sound;
+  if (block->tick) {
+    if (tacet_pluck_level(voice->string) < INAUDIBLE) {
+      tacet_stop(kit, sound);
+    }
+
+    // A bend or a new tuning may need a longer string. The old one is just dropped.
+    const float hz = tacet_frequency(kit, sound->note);
+    if (hz > 0) {
+      voice->string = tacet_pluck_retune(tacet_heap(kit), voice->string, hz);
+    }
+  }
+
+  tacet_pluck_render(voice->string, block->out[0], block->frames);
+  tacet_adsr_apply(voice->damper, block->out[0], block->frames);
+  return !tacet_adsr_done(voice->damper);
+}
+
+static void release(TacetKit* kit, TacetSound* sound)
+{
+  (void)kit;
+  tacet_adsr_release(((Voice*)sound)->damper);
+}
+
+static const TacetSoundType voice_type = {
+    .size = sizeof(Voice), .render = render, .release = release};
+
+// The keyboard ------------------------------------------------------------------------
+
+static void strike(TacetKit* kit, Pluck* pluck, const TacetNote* note)
+{
+  Voice* const voice = tacet_play(kit, &voice_type, (TacetPlay){.note = note});
+  if (!voice) {
+    return;
+  }
+
+  const float hz = tacet_frequency(kit, note);
+  const float strength = powf(note->velocity, pluck->dynamics / 50);
+  const TacetPluckShape string = {
+      .hz = hz,
+      .decay = pluck->decay * cbrtf(MIDDLE_C_HZ / hz), // Long strings ring longer
+      .damping = pluck->damping / 100,
+      .brightness = pluck->brightness / 100 * (0.5F + 0.5F * strength),
+      .position = pluck->position / 100,
+      .seed = pluck->strokes++,
+  };
+  const TacetAdsrShape damper = {ATTACK_SECONDS, 0, 1, pluck->release};
+
+  voice->string = tacet_pluck_new(tacet_heap(kit), tacet_rate(kit), string);
+  voice->damper = tacet_adsr_new(tacet_heap(kit), tacet_rate(kit), damper);
+  voice->sound.gain = STRING_GAIN * strength;
+  voice->sound.pan = pluck->spread / 100 * (float)(note->key - 60) / 36;
+  if (!voice->string || !voice->damper) {
+    tacet_stop(kit, &voice->sound);
+  }
+}
+
+static void play(TacetKit* kit, TacetTask* task)
+{
+  TACET_BEGIN(task);
+  for (;;) {
+    TACET_WAIT_NOTE(kit, task);
+    strike(kit, tacet_instance(kit), task->note);
+  }
+  TACET_END(task);
+}
+
+// The plugin --------------------------------------------------------------------------
+
+static bool init(TacetKit* kit, void* self)
+{
+  Pluck* const pluck = self;
+  pluck->master = tacet_master_new(tacet_heap(kit), tacet_rate(kit));
+  return pluck->master != NULL;
+}
+
+static void start(TacetKit* kit, void* self)
+{
+  (void)kit;
+  Pluck* const pluck = self;
+  pluck->strokes = 0;
+  tacet_master_reset(pluck->master);
+}
+
+static void changed(TacetKit* kit, void* self)
+{
+  (void)kit;
+  Pluck* const pluck = self;
+  tacet_master_set_volume(pluck->master, pluck->volume);
+  tacet_master_set_reverb(pluck->master, pluck->reverb / 100, pluck->reverb_time,
+                          pluck->reverb_damping / 100);
+}
+
+static void silence(TacetKit* kit, void* self)
+{
+  (void)kit;
+  tacet_master_hush(((Pluck*)self)->master);
+}
+
+static void process(TacetKit* kit, void* self, const TacetBlock* block)
+{
+  (void)kit;
+  tacet_master_process(((Pluck*)self)->master, block->out[0], block->out[1],
+                       block->frames);
+}
+
+#define PERCENT(normal) TACET_RANGE(0, normal, 100), .unit = LV2_UNITS__pc
+#define SECONDS(low, normal, high)                                                     \
+  TACET_RANGE(low, normal, high), .flags = TACET_LOGARITHMIC, .unit = LV2_UNITS__s
+
+static const TacetControl controls[] = {
+    TACET_CONTROL(Pluck, decay, "Decay", SECONDS(0.1F, 4, 30), .group = "String",
+                  .comment = "The time in which middle C falls by 60 dB."),
+    TACET_CONTROL(Pluck, damping, "Damping", PERCENT(35), .group = "String",
+                  .comment = "How much sooner the overtones die: from steel to gut."),
+    TACET_CONTROL(Pluck, release, "Release", SECONDS(0.01F, 0.3F, 30),
+                  .group = "String", .comment = "The time from key-up to silence."),
+
+    TACET_CONTROL(Pluck, brightness, "Brightness", PERCENT(65), .group = "Pick",
+                  .comment = "From a thumb to a hard pick."),
+    TACET_CONTROL(Pluck, position, "Position", TACET_RANGE(2, 18, 50),
+                  .unit = LV2_UNITS__pc, .group = "Pick",
+                  .comment = "From thin at the bridge to hollow in the middle."),
+    TACET_CONTROL(Pluck, dynamics, "Dynamics", PERCENT(70), .group = "Pick",
+                  .comment = "How much velocity changes level and brightness."),
+
+    TACET_CONTROL(Pluck, spread, "Spread", PERCENT(50), .group = "Output",
+                  .comment = "How far low notes go left and high notes right."),
+    TACET_CONTROL(Pluck, reverb, "Reverb", PERCENT(20), .group = "Output",
+                  .comment = "At 0 the reverb is off and costs nothing."),
+    TACET_CONTROL(Pluck, reverb_time, "Reverb time", SECONDS(0.2F, 1.6F, 20),
+                  .group = "Output", .comment = "The time to fall by 60 dB."),
+    TACET_CONTROL(Pluck, reverb_damping, "Reverb damping", PERCENT(50),
+                  .group = "Output", .comment = "How much sooner the treble dies."),
+    TACET_CONTROL(Pluck, volume, "Volume", TACET_RANGE(-60, 0, 12),
+                  .unit = LV2_UNITS__db, .group = "Output",
+                  .comment = "Peaks above -3 dBFS are rounded off."),
+};
+
+static const TacetPreset presets[] = {
+    {"Nylon guitar", TACET_POINTS({"decay", 3}, {"damping", 60}, {"brightness", 45},
+                                  {"position", 24}, {"spread", 20}, {"reverb", 15})},
+    {"Harp", TACET_POINTS({"decay", 6}, {"damping", 55}, {"release", 12},
+                          {"brightness", 35}, {"position", 42}, {"spread", 80},
+                          {"reverb", 35}, {"reverb_time", 2.8F}, {"volume", -3})},
+    {"Harpsichord",
+     TACET_POINTS({"decay", 7}, {"damping", 15}, {"release", 0.12F},
+                  {"brightness", 100}, {"position", 7}, {"dynamics", 10})},
+    {"Muted", TACET_POINTS({"decay", 0.4F}, {"damping", 90}, {"release", 0.08F},
+                           {"brightness", 50}, {"reverb", 8}, {"volume", 3})},
+};
+
+static const TacetPlugin plugin = {
+    .uri = "urn:tacet:pluck",
+    .name = "Tacet Pluck",
+    .comment = "Plucked strings from a physical model, from harp to harpsichord.",
+    .project = "Tacet",
+    .license = "https://spdx.org/licenses/ISC",
+    .minor_version = 2,
+    .outputs = 2,
+    .flags = TACET_MIDI_IN | TACET_PITCHED,
+    .voices = {.initial = 64, .most = 256},
+    .controls = TACET_LIST(controls),
+    .presets = TACET_LIST(presets),
+    .heap = {.atomic_bytes = 1 << 20, .atomic_seconds = 24},
+    .size = sizeof(Pluck),
+    .init = init,
+    .start = start,
+    .changed = changed,
+    .task = play,
+    .silence = silence,
+    .process = process,
+};
+
+TACET_EXPORT(plugin)
