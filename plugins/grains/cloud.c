@@ -147,7 +147,6 @@ static void fill_tick(TacetKit* kit, Cloud* self)
     const double frames = self->speed * seconds * sample->rate;
     self->scanned = wrap(self->scanned + frames / (double)sample->frames, 1.0);
   }
-  self->grains = (float)tacet_voice_count(kit);
 }
 
 void cloud_task(TacetKit* kit, TacetTask* task)

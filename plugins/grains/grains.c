@@ -25,8 +25,8 @@ static void start(TacetKit* kit, void* instance)
 
 static void process(TacetKit* kit, void* instance, const TacetBlock* block)
 {
-  (void)kit;
   Cloud* const self = instance;
+  self->grains = (float)tacet_voice_count(kit);
   tape_record(&self->tape, block, self->freeze == 0.0F);
 
   for (uint32_t c = 0U; c < 2U; ++c) {

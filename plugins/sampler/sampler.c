@@ -22,7 +22,7 @@ typedef struct {
   const TacetRef* sample;
   const TacetResampler* resampler;
   Scratch* scratch;
-  double root_frequency;
+  float root_frequency; ///< Rounded as a note's is, so that the root plays unchanged.
 
   float root, tune;
   float trigger, attack, decay, sustain, release;
@@ -43,7 +43,7 @@ typedef struct {
 static double speed_of(TacetKit* kit, const TacetSample* sample, const TacetNote* note)
 {
   const Sampler* const self = tacet_instance(kit);
-  return tacet_frequency(kit, note) / self->root_frequency * sample->rate /
+  return (double)tacet_frequency(kit, note) / self->root_frequency * sample->rate /
          tacet_rate(kit);
 }
 
@@ -128,7 +128,8 @@ static void changed(TacetKit* kit, void* instance)
 {
   (void)kit;
   Sampler* const self = instance;
-  self->root_frequency = tacet_equal_temperament(self->root - self->tune / 100.0);
+  self->root_frequency =
+      (float)tacet_equal_temperament(self->root - self->tune / 100.0);
 }
 
 static void process(TacetKit* kit, void* instance, const TacetBlock* block)

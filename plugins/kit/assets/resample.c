@@ -49,7 +49,8 @@ INLINE void convolve(Kernel kernel, bool stereo, const float* in_left,
   const uint64_t phase = (uint64_t)(uint32_t)position * kernel.phases;
   const float* const row = kernel.rows + (phase >> 32U) * kernel.taps;
   const float blend = (float)(uint32_t)phase * 0x1p-32F;
-  const ptrdiff_t first = (ptrdiff_t)((uint64_t)position >> 32U) + 1 - kernel.taps / 2U;
+  const ptrdiff_t first =
+      (position - (uint32_t)position) / TACET_ONE_FRAME + 1 - kernel.taps / 2U;
 
   Floats l = {0.0F};
   Floats r = {0.0F};

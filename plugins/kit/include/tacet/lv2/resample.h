@@ -32,9 +32,8 @@ const TacetResampler* tacet_fast_resampler(void);
 /// Returns how many frames are read on either side of a position. [any] [realtime]
 uint32_t tacet_resampler_reach(const TacetResampler* resampler, int64_t step);
 
-/// Writes to `out` what `in` holds at `position`, `position` + `step` and so on. The
-/// step may be negative, but no position may. Give a mono source as both inputs. [any]
-/// [realtime]
+/// Writes to `out` what `in` holds at `position`, `position` + `step` and so on. Either
+/// may be negative. Give a mono source as both inputs. [any] [realtime]
 void tacet_resample(const TacetResampler* resampler, const float* const in[2],
                     int64_t position, int64_t step, float* const out[2],
                     uint32_t frames);
