@@ -64,6 +64,7 @@ TEST = [
     Need("lilv-utils", "program", "lv2info"),
     Need("lv2file", "program", "lv2file"),
     Need("sordi", "program", "sord_validate"),
+    Need("sox", "program", "sox"),
     Need("midicsv", "program", "midicsv"),
     Need("openttd-openmsx", "file", "/usr/share/games/openttd/baseset/openmsx/*.mid"),
 ]

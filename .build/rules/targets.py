@@ -34,6 +34,12 @@ class Bench(BuildContext):
     cmd = "bench"
 
 
+class Record(BuildContext):
+    """adds what is new to the release fixtures"""
+
+    cmd = "record"
+
+
 def folders_with_wscript(folder: Node) -> Iterator[Node]:
     for parent, children, files in os.walk(folder.abspath()):
         children.sort()
