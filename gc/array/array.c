@@ -1,3 +1,5 @@
+#include "heap/heap.h"
+
 #include <tacet/alloc.h>
 #include <tacet/array.h>
 #include <tacet/barrier.h>
@@ -135,6 +137,18 @@ static const char* readable_piece(const TacetArray* array, size_t piece)
   return found ? found : unwritten_piece;
 }
 
+/// Clears every link of an array that did not fit. Otherwise a stale pointer to one of
+/// its nodes, on the stack, would keep the heap full for the rest of the block.
+static void dismantle(TacetHeap* heap, Link* links, size_t count, unsigned levels)
+{
+  for (size_t i = 0U; i < count && links[i]; ++i) {
+    if (levels) {
+      dismantle(heap, target_of(links[i]), FANOUT, levels - 1U);
+    }
+    TACET_STORE(heap, links[i], NULL);
+  }
+}
+
 /// Returns where the element at `index` is in its piece, and reports its span.
 static size_t locate(const TacetArray* array, size_t index, size_t* span)
 {
@@ -184,9 +198,9 @@ TacetArray* tacet_array_new(TacetHeap* heap, size_t length, size_t element_size)
   const size_t pieces = array ? divide_up(length, array->per_piece) : 0U;
   for (size_t piece = 0U; piece < pieces; ++piece) {
     if (!writable_piece(heap, array, piece)) {
-      // Or else one stale pointer to the header would keep the heap full.
-      static const Link none[HEADER_LINKS] = {NULL};
-      share_links(heap, array->links, none, HEADER_LINKS);
+      dismantle(heap, array->links, HEADER_LINKS, array->levels);
+      // That made garbage, so another collection in this block is no longer in vain.
+      heap->resort_failed = heap->resort_failed && !piece;
       return NULL;
     }
   }

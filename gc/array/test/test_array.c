@@ -97,7 +97,7 @@ static void impossible_arrays_are_refused(void* data)
   assert_null(tacet_array_new(f->heap, 1U, SIZE_MAX));
   assert_null(tacet_array_new_sparse(f->heap, SIZE_MAX, 8U));
   assert_null(tacet_array_new(f->heap, 4U * MIB + 1U, 1U));
-  assert_non_null(tacet_array_new(f->heap, 3U * MIB, 1U));
+  assert_non_null(tacet_array_new(f->heap, 4U * MIB - 16U * PIECE, 1U));
 }
 
 static void spans_end_with_the_piece_or_the_array(void* data)
