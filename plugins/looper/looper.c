@@ -1,0 +1,278 @@
+// A stereo looper. Every layer is a version of one chunked array, and none is freed:
+// history that is forgotten is simply no longer reachable.
+
+#include "deck.h"
+#include "saved.h"
+
+#include <tacet/lv2/plugin.h>
+
+#include <assert.h>
+
+static_assert(TACET_TICK <= MAX_FRAMES, "The deck takes a whole block");
+
+typedef struct {
+  float record, overdub, undo, redo, clear, play;
+  TacetSmooth loop_level, input_level;
+  float midi_channel, first_note, first_cc, latching;
+  float status, length, position, undo_steps, redo_steps, max_length;
+
+  const TacetRef* loop;    ///< The latest that the host restored.
+  const TacetRef* adopted; ///< The latest of those that went to the deck.
+  const Loop* kept;        ///< What the host would save now.
+  bool down[BUTTONS];      ///< The ports as they were last seen.
+  bool running;            ///< Whether audio has run since the last start or restore.
+  Deck deck;
+} Looper;
+
+static bool is_down(const Looper* self, Button button)
+{
+  const float ports[BUTTONS] = {self->record, self->overdub, self->undo,
+                                self->redo,   self->clear,   self->play};
+  return ports[button] > 0.0F;
+}
+
+/// Only a change counts as a press, and only once audio has run since the last start or
+/// restore. So the positions in a reopened project press nothing, whenever in its
+/// set-up the host applies them.
+static void follow_ports(Looper* self)
+{
+  // Overdub goes first, so that changing over from Record leaves no gap.
+  static const Button order[BUTTONS] = {OVERDUB, RECORD, UNDO, REDO, CLEAR, PLAY};
+  for (size_t i = 0U; i < BUTTONS; ++i) {
+    const Button button = order[i];
+    const bool down = is_down(self, button);
+    if (down != self->down[button] && (self->running || button == PLAY)) {
+      deck_command(&self->deck, button, down ? SWITCH_ON : SWITCH_OFF);
+    }
+    self->down[button] = down;
+  }
+}
+
+static void follow_midi(Looper* self, TacetMidi midi)
+{
+  int button = -1;
+  if (midi.command == LV2_MIDI_MSG_NOTE_ON) {
+    button = midi.number - (int)self->first_note;
+  } else if (midi.command == LV2_MIDI_MSG_CONTROLLER &&
+             (midi.value >= 64U || self->latching > 0.0F)) {
+    button = midi.number - (int)self->first_cc;
+  }
+
+  const int channel = (int)self->midi_channel;
+  if (button >= 0 && button < BUTTONS && (!channel || channel == midi.channel + 1)) {
+    deck_command(&self->deck, (Button)button, PRESS);
+  }
+}
+
+/// Gives the deck the restored loop, whose frames stay in the heap where they are.
+static void adopt(TacetKit* kit, Looper* self)
+{
+  TacetHeap* const heap = tacet_heap(kit);
+  const Loop* const restored = tacet_ref_data(self->loop);
+  Loop* loop = NULL;
+  if (restored && restored->length) {
+    if (!(loop = TACET_NEW(heap, Loop))) {
+      return;
+    }
+    loop->length = restored->length;
+    TACET_STORE(heap, loop->frames, restored->frames);
+    TACET_STORE(heap, loop->source, self->loop);
+  }
+
+  self->adopted = self->loop;
+  self->kept = loop; // The kit keeps what it has restored
+  deck_load(&self->deck, loop, self->play > 0.0F);
+  self->running = false;
+}
+
+/// Offers the current loop to save(), and reports what the deck could not do.
+static void report(TacetKit* kit, Looper* self)
+{
+  const Loop* const loop = history_loop(&self->deck.history);
+  TacetShared* value = NULL;
+  if (loop != self->kept && !self->deck.loading &&
+      (!loop || !tacet_share(tacet_heap(kit), loop, LOOP_TYPE, &value))) {
+    tacet_keep(kit, &self->loop, value);
+    tacet_shared_release(value);
+    self->kept = loop;
+  }
+
+  if (self->deck.complaint) {
+    tacet_log(kit, TACET_WARNING, self->deck.complaint);
+    self->deck.complaint = NULL;
+  }
+}
+
+static void show(TacetKit* kit, Looper* self)
+{
+  const Deck* const deck = &self->deck;
+  const Loop* const heard = deck->heard.loop;
+  const Loop* const loop = heard ? heard : history_loop(&deck->history);
+  const size_t length = deck->recording ? deck->take.travelled
+                        : loop          ? loop->length
+                                        : 0U;
+
+  self->status = (float)deck_status(deck);
+  self->length = (float)((double)length / tacet_rate(kit));
+  self->position = heard ? 100.0F * (float)deck->heard.position / (float)length : 0.0F;
+  self->undo_steps = (float)deck->history.undos;
+  self->redo_steps = (float)deck->history.redos;
+  self->max_length = (float)((double)deck->max_length / tacet_rate(kit));
+}
+
+static bool init(TacetKit* kit, void* instance)
+{
+  Looper* const self = instance;
+  if (!deck_init(&self->deck, tacet_heap(kit), tacet_rate(kit))) {
+    tacet_log(kit, TACET_ERROR,
+              "The heap is too small for a loop. Raise TACET_LOOPER_ATOMIC_HEAP or "
+              "TACET_LOOPER_POINTER_HEAP.");
+    return false;
+  }
+  return true;
+}
+
+static void start(TacetKit* kit, void* instance)
+{
+  Looper* const self = instance;
+  if (self->loop != self->adopted) {
+    adopt(kit, self);
+  }
+  deck_rewind(&self->deck, self->play > 0.0F);
+  self->running = false;
+}
+
+static void changed(TacetKit* kit, void* instance)
+{
+  Looper* const self = instance;
+  if (self->loop != self->adopted) {
+    adopt(kit, self);
+  }
+  follow_ports(self);
+  report(kit, self);
+  show(kit, self);
+}
+
+static void listen_to_midi(TacetKit* kit, TacetTask* task)
+{
+  TACET_BEGIN(task);
+  for (;;) {
+    TACET_WAIT_MIDI(kit, task, TACET_ANY, TACET_ANY, TACET_ANY);
+    follow_midi(tacet_instance(kit), task->midi);
+  }
+  TACET_END(task);
+}
+
+static float gain_at(TacetSmooth percent, uint32_t frame)
+{
+  return (percent.value + (float)frame * percent.step) / 100.0F;
+}
+
+static void process(TacetKit* kit, void* instance, const TacetBlock* block)
+{
+  Looper* const self = instance;
+  Frame in[MAX_FRAMES];
+  Frame loop[MAX_FRAMES];
+  for (uint32_t i = 0U; i < block->frames; ++i) {
+    in[i] = (Frame){block->in[0][i], block->in[1][i]};
+    loop[i] = (Frame){0.0F, 0.0F};
+  }
+
+  deck_process(&self->deck, in, loop, block->frames);
+  self->running = true;
+
+  for (uint32_t i = 0U; i < block->frames; ++i) {
+    const float dry = gain_at(self->input_level, i);
+    const float wet = gain_at(self->loop_level, i);
+    block->out[0][i] = dry * in[i].left + wet * loop[i].left;
+    block->out[1][i] = dry * in[i].right + wet * loop[i].right;
+  }
+  report(kit, self);
+  show(kit, self);
+}
+
+static const TacetControl controls[] = {
+    TACET_CONTROL(Looper, record, "Record", .flags = TACET_TOGGLE, .group = "Transport",
+                  .comment = "On starts a new loop. Off closes it and plays it."),
+    TACET_CONTROL(Looper, overdub, "Overdub", .flags = TACET_TOGGLE,
+                  .group = "Transport",
+                  .comment = "Adds the input to the loop, as one layer."),
+    TACET_CONTROL(Looper, undo, "Undo", .flags = TACET_TRIGGER, .group = "Transport",
+                  .comment = "Takes back the last layer, recording or clearing."),
+    TACET_CONTROL(Looper, redo, "Redo", .flags = TACET_TRIGGER, .group = "Transport",
+                  .comment = "Brings back what was undone."),
+    TACET_CONTROL(Looper, clear, "Clear", .flags = TACET_TRIGGER, .group = "Transport",
+                  .comment = "Empties the looper. Undo brings the loop back."),
+    TACET_CONTROL(Looper, play, "Play", TACET_RANGE(0, 1, 1), .flags = TACET_TOGGLE,
+                  .group = "Transport",
+                  .comment = "Off stops the loop. On plays it from its start."),
+
+    TACET_SMOOTH(Looper, loop_level, "Loop level", TACET_RANGE(0, 100, 200),
+                 .unit = LV2_UNITS__pc, .group = "Mix"),
+    TACET_SMOOTH(Looper, input_level, "Input level", TACET_RANGE(0, 100, 200),
+                 .unit = LV2_UNITS__pc, .group = "Mix",
+                 .comment = "How much input is heard. It is always recorded in full."),
+
+    TACET_CONTROL(Looper, midi_channel, "MIDI channel", TACET_RANGE(0, 0, 16),
+                  .flags = TACET_INTEGER, .group = "MIDI",
+                  .points = TACET_POINTS({"All", 0})),
+    TACET_CONTROL(Looper, first_note, "First note", TACET_RANGE(0, 0, 122),
+                  .flags = TACET_INTEGER, .unit = LV2_UNITS__midiNote, .group = "MIDI",
+                  .comment = "Six notes from here are Record, Overdub, Undo, Redo, "
+                             "Clear and Play."),
+    TACET_CONTROL(Looper, first_cc, "First controller", TACET_RANGE(0, 102, 114),
+                  .flags = TACET_INTEGER, .group = "MIDI",
+                  .comment = "Six controllers from here are Record, Overdub, Undo, "
+                             "Redo, Clear and Play."),
+    TACET_CONTROL(
+        Looper, latching, "Latching pedals", .flags = TACET_TOGGLE, .group = "MIDI",
+        .comment = "For pedals that send 127 on one press and 0 on the next."),
+
+    TACET_METER(Looper, status, "Status", TACET_RANGE(EMPTY, EMPTY, STOPPED),
+                .flags = TACET_CHOICE,
+                .points = TACET_POINTS(
+                    {"Empty", EMPTY}, {"Recording", RECORDING}, {"Playing", PLAYING},
+                    {"Overdubbing", OVERDUBBING}, {"Stopped", STOPPED})),
+    TACET_METER(Looper, length, "Length", TACET_RANGE(0, 0, 70), .unit = LV2_UNITS__s),
+    TACET_METER(Looper, position, "Position", TACET_RANGE(0, 0, 100),
+                .unit = LV2_UNITS__pc),
+    TACET_METER(Looper, undo_steps, "Undo steps", TACET_RANGE(0, 0, 100),
+                .flags = TACET_INTEGER),
+    TACET_METER(Looper, redo_steps, "Redo steps", TACET_RANGE(0, 0, 100),
+                .flags = TACET_INTEGER),
+    TACET_METER(Looper, max_length, "Longest loop", TACET_RANGE(0, 0, 70),
+                .unit = LV2_UNITS__s,
+                .comment = "A recording closes by itself at this length."),
+};
+
+static const TacetProperty properties[] = {
+    TACET_PROPERTY(Looper, loop, "Loop", .save = save_loop, .restore = restore_loop),
+};
+
+static const TacetPlugin looper = {
+    .uri = "urn:tacet:looper",
+    .name = "Tacet Looper",
+    .comment =
+        "A stereo looper with overdubs, as much undo as memory holds, and a loop "
+        "that is saved with the project.",
+    .category = LV2_CORE__DelayPlugin,
+    .project = "Tacet",
+    .license = "https://spdx.org/licenses/ISC",
+    .minor_version = 2,
+    .inputs = 2,
+    .outputs = 2,
+    .flags = TACET_MIDI_IN,
+    .controls = TACET_LIST(controls),
+    .properties = TACET_LIST(properties),
+    .heap = {.kind = TACET_REPLICATED_HEAP,
+             .pointer_bytes = (size_t)4U << 20U,
+             .atomic_bytes = (size_t)72U << 20U},
+    .size = sizeof(Looper),
+    .init = init,
+    .start = start,
+    .changed = changed,
+    .task = listen_to_midi,
+    .process = process,
+};
+
+TACET_EXPORT(looper)

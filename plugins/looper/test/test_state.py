@@ -1,0 +1,134 @@
+"""The loop in a saved project."""
+
+import base64
+import math
+import re
+import struct
+
+import numpy as np
+from looper_case import (
+    CLEAR,
+    EMPTY,
+    FADE,
+    OVERDUB,
+    PLAYING,
+    RATE,
+    RECORD,
+    STOPPED,
+    UNDO,
+    LooperCase,
+    controls,
+    layer,
+    noise,
+    tones,
+)
+from tacet_sound import cents, click_level, pitch
+
+LENGTH = 20011
+CHUNK = re.compile(r'"+([A-Za-z0-9+/=\s]+)"+\^\^xsd:base64Binary')
+
+
+def first_take(audio):
+    return layer(audio, 0, LENGTH, LENGTH, 0)
+
+
+class State(LooperCase):
+    def save(self, audio, *events, **options):
+        take = [(0, RECORD), (LENGTH, RECORD)]
+        return self.loop(audio, *take, *events, save_state="saved", **options)
+
+    def reopen(self, frames, *events, **options):
+        return self.loop(noise(frames), *events, load_state="saved", **options)
+
+    def state_file(self, folder="saved"):
+        return next((self.folder / folder).glob("*/state.ttl"))
+
+    def saved_bytes(self, folder="saved"):
+        return base64.b64decode(CHUNK.search(self.state_file(folder).read_text())[1])
+
+    def test_the_loop_comes_back_to_the_sample(self):
+        played = self.save(noise(5 * LENGTH), (30000, OVERDUB), (45000, OVERDUB))
+        loop = played.samples[4 * LENGTH:]
+        header = struct.pack("<dQ", RATE, LENGTH)
+        self.assertEqual(self.saved_bytes(), header + loop.astype("<f4").tobytes())
+
+        render = self.reopen(3 * LENGTH, save_state="again")
+        expected = np.tile(loop, (3, 1))
+        np.testing.assert_array_equal(render.samples[FADE:], expected[FADE:])
+        self.assertEqual(self.saved_bytes("again"), self.saved_bytes())
+
+    def test_a_restored_loop_takes_layers_and_undo(self):
+        audio = noise(6 * LENGTH)
+        self.save(audio)
+        one = first_take(audio)
+        two = one + layer(audio, 5000, 9000, LENGTH, 0)
+        events = [(5000, OVERDUB), (9000, OVERDUB), (60000, UNDO), (70000, UNDO)]
+        render = self.reopen(6 * LENGTH, *events)
+        self.assert_plays(render, LENGTH, 60000, two, 0)
+        self.assert_plays(render, 61000, 6 * LENGTH, one, 0)
+
+    def test_what_is_saved_is_the_last_finished_version(self):
+        audio = noise(3 * LENGTH)
+        self.save(audio)
+        expected = self.saved_bytes()
+        for events in (
+            [(30000, OVERDUB)],
+            [(30000, RECORD)],
+            [(30000, OVERDUB), (40000, OVERDUB), (50000, UNDO)],
+        ):
+            self.save(audio, *events)
+            self.assertEqual(self.saved_bytes(), expected)
+
+        self.save(audio, (30000, CLEAR))
+        self.assertEqual(controls(self.reopen(1000))["status"], EMPTY)
+
+    def test_buttons_that_were_saved_down_do_nothing(self):
+        audio = noise(2 * LENGTH)
+        self.save(audio)
+        down = dict.fromkeys(["record", "overdub", "undo", "redo", "clear"], 1)
+        render = self.reopen(2 * LENGTH, set=down)
+        self.assert_plays(render, FADE, 2 * LENGTH, first_take(audio), 0)
+        self.assertEqual(controls(render)["status"], PLAYING)
+
+    def test_a_stopped_loop_stays_stopped(self):
+        self.save(noise(2 * LENGTH), at=[(0.6, "play", 0)])
+        render = self.reopen(LENGTH)
+        self.assert_silent(render, 0, LENGTH)
+        self.assertEqual(controls(render)["status"], STOPPED)
+
+    def test_another_rate_keeps_pitch_level_duration_and_the_seam(self):
+        self.save(tones(2 * LENGTH))
+        for rate in (22050, 44100, 192000):
+            render = self.render(
+                "looper", audio=np.zeros(9), load_state="saved", rate=rate, length=1
+            )
+            length = round(controls(render)["length"] * rate)
+            self.assertEqual(length, round(LENGTH * rate / RATE))
+            for channel, frequency in zip(render.samples.T, (217.3, 331.7)):
+                steady = channel[rate // 50:length]
+                self.assertLess(abs(cents(pitch(steady, rate=rate), frequency)), 0.5)
+                self.assertAlmostEqual(np.max(steady), 0.2, 3)
+                self.assertLess(click_level(channel, rate / 4, rate), -90)
+
+    def test_a_loop_too_long_for_the_heap_still_plays(self):
+        audio = noise(2 * LENGTH)
+        self.save(audio)
+        self.environment(TACET_LOOPER_ATOMIC_HEAP="256K")
+        render = self.reopen(2 * LENGTH, (1000, OVERDUB))
+        self.assertIn("too long to overdub", render.log)
+        self.assert_plays(render, FADE, 2 * LENGTH, first_take(audio), 0)
+
+    def test_damage_is_named(self):
+        self.save(noise(2 * LENGTH))
+        text = self.state_file().read_text()
+        for data, cause in (
+            (b"short", "header is cut short"),
+            (self.saved_bytes()[:-8], "not as long as it says"),
+            (struct.pack("<dQ2f", RATE, 2**61 + 1, 0, 0), "not as long as it says"),
+            (struct.pack("<dQ2f", math.nan, 1, 0, 0), "sample rate"),
+            (struct.pack("<dQ2f", RATE, 1, 0, math.nan), "out of range"),
+        ):
+            chunk = f'"{base64.b64encode(data).decode()}"^^xsd:base64Binary'
+            self.state_file().write_text(CHUNK.sub(chunk, text))
+            error = self.render_error("looper", audio=noise(9), load_state="saved")
+            self.assertIn(cause, error)
