@@ -1,8 +1,7 @@
 // A telephone keypad. Each note allocates a tone, and nothing ever frees one.
 
+#include <tacet/lv2/dsp.h>
 #include <tacet/lv2/plugin.h>
-
-#include <math.h>
 
 // The twelve keys of an octave are the keypad, row by row: 1 2 3 4 5 6 7 8 9 * 0 #.
 static const double rows[] = {697, 770, 852, 941};
@@ -10,36 +9,44 @@ static const double columns[] = {1209, 1336, 1477};
 
 typedef struct {
   TacetSound sound;
-  double row, column; // Radians per frame
-  double frame;
+  TacetOsc* row;
+  TacetOsc* column;
 } Tone;
 
 static bool render(TacetKit* kit, TacetSound* sound, const TacetBlock* block)
 {
   (void)kit;
-  Tone* const tone = (Tone*)sound;
-  for (uint32_t i = 0; i < block->frames; ++i) {
-    const double frame = tone->frame++;
-    block->out[0][i] = (float)(sin(tone->row * frame) + sin(tone->column * frame));
-  }
-  return true;
+  const Tone* const tone = (Tone*)sound;
+  tacet_osc_render(tone->row, block->out[0], block->frames);
+  tacet_osc_add(tone->column, block->out[0], 1.0F, block->frames);
+  return true; // The kit fades it out when its note ends
 }
 
 static const TacetSoundType tone_type = {
     .size = sizeof(Tone), .render = render, .fade_in = 0.002F};
+
+static void play_tone(TacetKit* kit, const TacetNote* note)
+{
+  TacetHeap* const heap = tacet_heap(kit);
+  const double rate = tacet_rate(kit);
+  TacetOsc* const row = tacet_osc_new(heap, rate, TACET_SINE, rows[note->key % 12 / 3]);
+  TacetOsc* const column =
+      tacet_osc_new(heap, rate, TACET_SINE, columns[note->key % 3]);
+  Tone* const tone =
+      row && column ? tacet_play(kit, &tone_type, (TacetPlay){.note = note}) : NULL;
+  if (tone) { // If the heap is full, there is nothing to clean up
+    tone->row = row;
+    tone->column = column;
+    tone->sound.gain = 0.1F * note->velocity;
+  }
+}
 
 static void dial(TacetKit* kit, TacetTask* task)
 {
   TACET_BEGIN(task);
   for (;;) {
     TACET_WAIT_NOTE(kit, task);
-    Tone* const tone = tacet_play(kit, &tone_type, (TacetPlay){.note = task->note});
-    if (tone) {
-      const int key = task->note->key % 12;
-      tone->row = 2 * M_PI * rows[key / 3] / tacet_rate(kit);
-      tone->column = 2 * M_PI * columns[key % 3] / tacet_rate(kit);
-      tone->sound.gain = 0.1F * task->note->velocity;
-    }
+    play_tone(kit, task->note);
   }
   TACET_END(task);
 }

@@ -12,7 +12,7 @@ static const LV2_Atom_Event* read_event(const LV2_Atom_Sequence* in, uint32_t* p
     return NULL;
   }
   const LV2_Atom_Event* const event =
-      (const LV2_Atom_Event*)(const void*)((const char*)&in->body + *position);
+      (const LV2_Atom_Event*)(const void*)((const char*)in + sizeof(LV2_Atom) + *position);
   if (event->body.size > size - *position - sizeof(LV2_Atom_Event)) {
     return NULL;
   }
@@ -154,7 +154,7 @@ static const LV2_Atom* find_value(const LV2_Atom_Object* object, LV2_URID key)
   const size_t size = object->atom.size;
   for (size_t at = sizeof(object->body); at + sizeof(LV2_Atom_Property_Body) <= size;) {
     const LV2_Atom_Property_Body* const property =
-        (const LV2_Atom_Property_Body*)(const void*)((const char*)&object->body + at);
+        (const LV2_Atom_Property_Body*)(const void*)((const char*)object + sizeof(LV2_Atom) + at);
     at += sizeof(*property);
     if (property->value.size > size - at) {
       break;

@@ -1,0 +1,426 @@
+#include "store.h"
+
+#include <lv2/atom/util.h>
+#include <lv2/patch/patch.h>
+
+#include <sched.h>
+#include <stdio.h>
+#include <string.h>
+
+#define URI "urn:test:keeper"
+#define FILE_KEY URI "#file"
+#define DATA_KEY URI "#data"
+#define VERSION_KEY URI "#stateVersion"
+
+/// A file's value is its own path, and the data is a line of text.
+typedef struct {
+  const TacetRef* file;
+  const TacetRef* data;
+  const TacetRef* echo; ///< What `work` found in `file`.
+  const char* to_keep;
+} Keeper;
+
+static uint32_t restored_version;
+
+static const void* copy_text(TacetJob* job, TacetHeap* heap, void* text)
+{
+  (void)job;
+  const size_t size = strlen(text) + 1U;
+  return memcpy(tacet_alloc_atomic(heap, size), text, size);
+}
+
+static TacetShared* load(TacetJob* job, const char* path)
+{
+  Path copy;
+  (void)snprintf(copy.text, sizeof(copy.text), "%s", path);
+  if (strstr(path, "missing")) {
+    tacet_job_fail(job, "it is %s", "gone");
+    return NULL;
+  }
+  return tacet_job_build(job, "text", sizeof(copy), copy_text, copy.text);
+}
+
+static bool save(TacetJob* job, const void* value)
+{
+  const size_t size = value ? strlen(value) + 1U : 0U;
+  void* const buffer = size ? tacet_job_buffer(job, size) : NULL;
+  return !size || (buffer && memcpy(buffer, value, size));
+}
+
+static TacetShared* restore(TacetJob* job, const void* bytes, size_t size,
+                            uint32_t version)
+{
+  assert_int_equal(strlen(bytes) + 1U, size);
+  restored_version = version;
+  return load(job, bytes);
+}
+
+static void work(TacetJob* job)
+{
+  assert_int_equal(tacet_job_set(job, "echo", tacet_job_get(job, "file")), 0);
+  assert_int_equal(tacet_job_set(job, "other", NULL), TACET_NOT_FOUND);
+}
+
+static void process(TacetKit* kit, void* instance, const TacetBlock* block)
+{
+  (void)block;
+  Keeper* const self = instance;
+  char* const text = self->to_keep ? tacet_alloc_atomic(tacet_heap(kit), 16) : NULL;
+  TacetShared* value = NULL;
+  if (text && snprintf(text, 16, "%s", self->to_keep) > 0 &&
+      !tacet_share(tacet_heap(kit), text, "text", &value)) {
+    tacet_keep(kit, &self->data, value);
+    tacet_shared_release(value);
+  }
+  self->to_keep = NULL;
+}
+
+static const TacetProperty properties[] = {
+    TACET_PROPERTY(Keeper, file, "File", .load = load),
+    TACET_PROPERTY(Keeper, data, "Data", .save = save, .restore = restore),
+    TACET_PROPERTY(Keeper, echo, "Echo"),
+};
+
+static const TacetPlugin keeper = {
+    .uri = URI,
+    .name = "Keeper",
+    .state_version = 3,
+    .outputs = 1,
+    .properties = TACET_LIST(properties),
+    .size = sizeof(Keeper),
+    .process = process,
+    .work = work,
+};
+
+static Store store;
+
+static int set_up(void** state)
+{
+  store = (Store){.folder = "/old/"};
+  *state = rig_start(&keeper);
+  return 0;
+}
+
+static int tear_down(void** state)
+{
+  rig_free(*state);
+  return store.paths_out;
+}
+
+static const char* text_of(const TacetRef* ref)
+{
+  return ref ? tacet_ref_data(ref) : "";
+}
+
+#define assert_field(rig, field, text)                                                 \
+  assert_string_equal(text_of(((const Keeper*)(rig)->self)->field), text)
+
+/// Queues patch:Set, or with no path patch:Get.
+static LV2_Atom_Event* patch(Rig* rig, const char* path)
+{
+  static uint64_t buffer[1024];
+  LV2_Atom_Forge forge = rig->kit->events.forge;
+  LV2_Atom_Forge_Frame frame;
+  lv2_atom_forge_set_buffer(&forge, (uint8_t*)buffer, sizeof(buffer));
+  lv2_atom_forge_object(&forge, &frame, 0,
+                        rig_map(path ? LV2_PATCH__Set : LV2_PATCH__Get));
+  if (path) {
+    lv2_atom_forge_key(&forge, rig_map(LV2_PATCH__property));
+    lv2_atom_forge_urid(&forge, rig_map(FILE_KEY));
+    lv2_atom_forge_key(&forge, rig_map(LV2_PATCH__value));
+    lv2_atom_forge_path(&forge, path, (uint32_t)strlen(path));
+  }
+  LV2_Atom head;
+  memcpy(&head, buffer, sizeof(head));
+  return rig_append(&rig->events, 0, head.type, buffer + 1, head.size);
+}
+
+static void choose(Rig* rig, const char* path)
+{
+  patch(rig, path);
+  rig_run(rig, 0);
+  rig_work(rig);
+}
+
+static void keep(Rig* rig, const char* text)
+{
+  ((Keeper*)rig->self)->to_keep = text;
+  rig_run(rig, 1);
+}
+
+/// Returns what the last call sent: a path, or * for state:StateChanged.
+static const char* notified(const Rig* rig)
+{
+  static char text[2 * sizeof(Path)];
+  text[0] = '\0';
+  LV2_ATOM_SEQUENCE_FOREACH(&rig->notify.sequence, event)
+  {
+    const LV2_Atom_Object* const object = (const LV2_Atom_Object*)&event->body;
+    const LV2_Atom* value = NULL;
+    lv2_atom_object_get(object, rig_map(LV2_PATCH__value), &value, 0);
+    assert_int_equal(object->body.otype,
+                     rig_map(value ? LV2_PATCH__Set : LV2_STATE__StateChanged));
+    const size_t used = strlen(text);
+    (void)snprintf(text + used, sizeof(text) - used, "%s",
+                   value ? (const char*)(value + 1) : "*");
+  }
+  return text;
+}
+
+static const char* saved(Rig* rig, const char* key)
+{
+  assert_int_equal(store_save(&store, rig), LV2_STATE_SUCCESS);
+  return store_entry(&store, key)->bytes;
+}
+
+static void the_latest_choice_is_loaded_and_reported(void** state)
+{
+  Rig* const rig = *state;
+  patch(rig, "/missing");
+  choose(rig, "/old/a");
+  assert_field(rig, file, "/old/a");
+  assert_field(rig, echo, "/old/a");
+  assert_string_equal(notified(rig), "*/old/a");
+
+  patch(rig, NULL);
+  rig_run(rig, 10);
+  assert_string_equal(notified(rig), "/old/a");
+  rig_run(rig, 10);
+  assert_string_equal(notified(rig), "");
+
+  assert_string_equal(saved(rig, FILE_KEY), "a");
+  choose(rig, "");
+  assert_field(rig, file, "");
+  assert_string_equal(saved(rig, FILE_KEY), "");
+}
+
+static void a_failed_choice_changes_nothing(void** state)
+{
+  Rig* const rig = *state;
+  choose(rig, "/old/a");
+  choose(rig, "/old/missing");
+  rig_assert_logged(rig, "E keeper: cannot load /old/missing: it is gone\n");
+  assert_field(rig, file, "/old/a");
+  assert_string_equal(notified(rig), "/old/a");
+  assert_string_equal(saved(rig, FILE_KEY), "a");
+}
+
+static void paths_have_a_limit(void** state)
+{
+  Rig* const rig = *state;
+  char path[TACET_MAX_PATH_LENGTH + 2U] = "";
+  memset(path, 'x', TACET_MAX_PATH_LENGTH + 1U);
+  choose(rig, path);
+  rig_assert_logged(rig, "E keeper: cannot load a file: its path is over 4095 bytes");
+  store_put(&store, FILE_KEY, LV2_ATOM__Path, path, sizeof(path));
+  assert_int_not_equal(store_restore(&store, rig), LV2_STATE_SUCCESS);
+
+  choose(rig, path + 1);
+  assert_field(rig, file, path + 1);
+  assert_string_equal(notified(rig) + 1, path + 1);
+}
+
+static void a_truncated_message_is_ignored(void** state)
+{
+  Rig* const rig = *state;
+  for (uint32_t size = 0; size < 55U; ++size) {
+    patch(rig, "/old/a")->body.size = size;
+    rig_run(rig, 0);
+    assert_int_equal(rig->scheduled, 0);
+  }
+}
+
+static void state_moves_with_its_folder_and_needs_no_run(void** state)
+{
+  Rig* const rig = *state;
+  keep(rig, "loop");
+  assert_string_equal(notified(rig), "*");
+  patch(rig, "/old/a"); // The worker has not got to it
+  rig_run(rig, 0);
+  assert_string_equal(saved(rig, FILE_KEY), "a");
+
+  Rig* const other = rig_new(&keeper, RIG_RATE, 0U);
+  store.folder = "/new/";
+  assert_int_equal(store_restore(&store, other), LV2_STATE_SUCCESS);
+  memset(store.entries, 0, sizeof(store.entries));
+  assert_string_equal(saved(other, FILE_KEY), "a");
+  assert_string_equal(saved(other, DATA_KEY), "loop");
+
+  other->descriptor.lv2.activate(other->kit);
+  rig_run(other, 1);
+  assert_string_equal(notified(other), "/new/a");
+  rig_restart(other);
+  rig_work(other);
+  assert_field(other, echo, "/new/a");
+  assert_field(other, data, "loop");
+  assert_string_equal(saved(other, DATA_KEY), "loop");
+  rig_free(other);
+}
+
+static void a_missing_file_keeps_its_path_and_the_old_value(void** state)
+{
+  Rig* const rig = *state;
+  choose(rig, "/old/a");
+  patch(rig, "/old/earlier");
+  rig_run(rig, 0);
+  store_put(&store, FILE_KEY, LV2_ATOM__Path, "missing", 7); // No terminator
+  assert_int_equal(store_restore(&store, rig), LV2_STATE_SUCCESS);
+  rig_assert_logged(rig, "E keeper: cannot load /old/missing: it is gone\n");
+  rig_work(rig);
+  assert_field(rig, file, "/old/a");
+  assert_string_equal(saved(rig, FILE_KEY), "missing");
+}
+
+static void paths_survive_a_host_that_cannot_map_them(void** state)
+{
+  Rig* const rig = *state;
+  store.folder = NULL;
+  choose(rig, "/old/a");
+  assert_string_equal(saved(rig, FILE_KEY), "/old/a");
+  choose(rig, "");
+  assert_int_equal(store_restore(&store, rig), LV2_STATE_SUCCESS);
+  rig_run(rig, 0);
+  assert_field(rig, file, "/old/a");
+}
+
+static LV2_State_Status restore_as(Rig* rig, int32_t version)
+{
+  store_put(&store, VERSION_KEY, LV2_ATOM__Int, &version, sizeof(version));
+  const LV2_State_Status status = store_restore(&store, rig);
+  rig_run(rig, 0);
+  return status;
+}
+
+static void only_known_versions_are_restored(void** state)
+{
+  Rig* const rig = *state;
+  choose(rig, "/old/a");
+  assert_memory_equal(saved(rig, VERSION_KEY), &(int32_t){3}, sizeof(int32_t));
+  store_put(&store, FILE_KEY, LV2_ATOM__Path, "b", 2);
+  store_put(&store, DATA_KEY, LV2_ATOM__Chunk, "c", 2);
+
+  assert_int_not_equal(restore_as(rig, 4), LV2_STATE_SUCCESS);
+  rig_assert_logged(rig, "E keeper: cannot restore the state: it has format version 4");
+  assert_int_not_equal(restore_as(rig, -1), LV2_STATE_SUCCESS);
+  assert_field(rig, file, "/old/a");
+
+  assert_int_equal(restore_as(rig, 2), LV2_STATE_SUCCESS);
+  assert_int_equal(restored_version, 2);
+  assert_field(rig, file, "/old/b");
+}
+
+static void a_preset_keeps_values_and_a_state_replaces_them(void** state)
+{
+  Rig* const rig = *state;
+  choose(rig, "/old/a");
+  keep(rig, "loop");
+  assert_int_equal(store_restore(&store, rig), LV2_STATE_SUCCESS);
+  assert_string_equal(saved(rig, DATA_KEY), "loop");
+
+  store_put(&store, DATA_KEY, LV2_ATOM__Chunk, "missing", 8);
+  store_put(&store, FILE_KEY, LV2_ATOM__Int, "abc", 4);
+  assert_int_not_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
+  rig_assert_logged(rig, "restore file: the saved value is not a path\n"
+                         "E keeper: cannot restore data: it is gone\n");
+  assert_string_equal(saved(rig, DATA_KEY), "loop");
+  assert_field(rig, file, "/old/a");
+
+  memset(store.entries, 0, sizeof(store.entries));
+  assert_int_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
+  assert_field(rig, file, "");
+  assert_string_equal(saved(rig, DATA_KEY), "");
+}
+
+static void without_a_worker_files_load_on_reactivation(void** state)
+{
+  (void)state;
+  Rig* const rig = rig_new(&keeper, RIG_RATE, RIG_NO_WORKER | RIG_NO_LOG);
+  rig->descriptor.lv2.activate(rig->kit);
+  choose(rig, "/old/a");
+  assert_field(rig, file, "");
+  rig_restart(rig);
+  rig_run(rig, 1);
+  assert_field(rig, file, "/old/a");
+  rig_free(rig);
+}
+
+static TacetShared* load_and_offer(TacetJob* job, const char* path)
+{
+  TacetShared* const value = load(job, path);
+  assert_int_equal(tacet_offer(path, value), TACET_SUCCESS);
+  return value;
+}
+
+static void a_value_that_is_never_taken_does_not_leak(void** state)
+{
+  (void)state;
+  TacetProperty offered[COUNT(properties)];
+  memcpy(offered, properties, sizeof(offered));
+  offered[0].load = load_and_offer;
+  TacetPlugin plugin = keeper;
+  plugin.properties.items = offered;
+
+  Rig* const rig = rig_start(&plugin);
+  store_put(&store, FILE_KEY, LV2_ATOM__Path, "a", 2);
+  assert_int_equal(store_restore(&store, rig), LV2_STATE_SUCCESS);
+  TacetShared* value = NULL;
+  assert_int_equal(tacet_acquire("/old/a", "text", &value), TACET_SUCCESS);
+  tacet_shared_release(value);
+  rig_free(rig);
+  assert_int_equal(tacet_acquire("/old/a", "text", &value), TACET_NOT_FOUND);
+}
+
+static atomic_bool playing;
+
+static void* keep_playing(void* data)
+{
+  Rig* const rig = data;
+  for (int i = 0; i < 1000; ++i) {
+    patch(rig, i % 2 ? "/old/odd" : "/old/even");
+    keep(rig, i % 2 ? "odd" : "even");
+    sched_yield();
+  }
+  atomic_store(&playing, false);
+  return NULL;
+}
+
+static void state_is_whole_while_the_plugin_runs(void** state)
+{
+  Rig* const rig = *state;
+  choose(rig, "/old/odd");
+  keep(rig, "odd");
+  pthread_t thread;
+  atomic_store(&playing, true);
+  assert_int_equal(pthread_create(&thread, NULL, keep_playing, rig), 0);
+  unsigned faults = 0U;
+  do {
+    faults += store_save(&store, rig) || store_restore(&store, rig);
+    for (int i = 0; i < 2; ++i) {
+      const char* const text = store_entry(&store, i ? FILE_KEY : DATA_KEY)->bytes;
+      faults += strcmp(text, "odd") != 0 && strcmp(text, "even") != 0;
+    }
+  } while (atomic_load(&playing));
+  pthread_join(thread, NULL);
+  assert_int_equal(faults, 0);
+}
+
+#define TEST(name) cmocka_unit_test_setup_teardown(name, set_up, tear_down)
+
+int main(void)
+{
+  const struct CMUnitTest tests[] = {
+      TEST(the_latest_choice_is_loaded_and_reported),
+      TEST(a_failed_choice_changes_nothing),
+      TEST(paths_have_a_limit),
+      TEST(a_truncated_message_is_ignored),
+      TEST(state_moves_with_its_folder_and_needs_no_run),
+      TEST(a_missing_file_keeps_its_path_and_the_old_value),
+      TEST(paths_survive_a_host_that_cannot_map_them),
+      TEST(only_known_versions_are_restored),
+      TEST(a_preset_keeps_values_and_a_state_replaces_them),
+      TEST(without_a_worker_files_load_on_reactivation),
+      TEST(a_value_that_is_never_taken_does_not_leak),
+      TEST(state_is_whole_while_the_plugin_runs),
+  };
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}
