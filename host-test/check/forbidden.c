@@ -82,7 +82,7 @@ static void on_system_call(int signal, siginfo_t* info, void* context)
 // clang-format on
 
 #define DEFINE_WATCHER(deed, type, name, parameters, arguments)                        \
-  static type(*real_##name) parameters;                                                \
+  static __typeof__(name)* real_##name;                                                \
   static type watched_##name parameters                                                \
   {                                                                                    \
     if (enforced) {                                                                    \

@@ -10,11 +10,13 @@
 #include <pthread.h>
 #include <stddef.h>
 #include <stdint.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
 #include <sys/prctl.h>
 #include <sys/resource.h>
 #include <sys/syscall.h>
+#include <time.h>
 #include <unistd.h>
 
 /// Little enough that a plugin which needs more is a danger in real hosts.
@@ -103,13 +105,12 @@ static void own_inherited(void* unused, const Mapping* mapping)
   }
 }
 
-static void page_in_code(void* unused, const Mapping* mapping)
+static void page_in_code(void* executable, const Mapping* mapping)
 {
-  (void)unused;
-  const bool library = strstr(mapping->path, ".so") && mapping->path[0] == '/';
-  const uintptr_t offset = (uintptr_t)&page_in_code - (uintptr_t)mapping->start;
-  const bool ours = offset < mapping->size || !strcmp(mapping->path, "[vdso]");
-  if (mapping->readable && !mapping->writable && (library || ours)) {
+  const char* const path = mapping->path;
+  const bool code =
+      strstr(path, ".so") || !strcmp(path, executable) || !strcmp(path, "[vdso]");
+  if (code && mapping->readable && !mapping->writable) {
     touch(mapping, false);
   }
 }
@@ -123,7 +124,9 @@ void watch_prepare(void)
 void watch_start(void)
 {
   forbidden_interpose();
-  process_each_mapping(page_in_code, NULL);
+  char* const executable = trial_need(realpath("/proc/self/exe", NULL));
+  process_each_mapping(page_in_code, executable);
+  free(executable);
 
   // The clock's data is mapped in on its first use.
   struct timespec now;
