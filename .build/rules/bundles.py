@@ -64,10 +64,15 @@ class describe(Task.Task):
     def keyword(self) -> str:
         return "Describing"
 
+    def __str__(self) -> str:
+        return str(self.generator.name)
+
     def run(self) -> Any:
-        program, bundle = self.inputs[0], self.outputs[0].parent
-        arguments = [bundle.abspath(), f"{self.generator.name}.so"]
-        return self.exec_command([program.abspath(), *arguments])
+        program, bundle = self.inputs[0].abspath(), self.outputs[0].parent.abspath()
+        return self.exec_command(
+            [program, bundle, f"{self.generator.name}.so"],
+            env={**os.environ, "LD_LIBRARY_PATH": bundle},
+        )
 
 
 @feature("versioned")
@@ -98,8 +103,8 @@ def fill_bundle(self: task_gen) -> None:
         self.create_task("copy", node, declare(name))
     if self.described:
         program = linked_file(self.bld, f"{self.name}.describe")
-        task = self.create_task("describe", program, [declare(n) for n in TURTLE])
-        task.run_after.update(self.bld.get_tgen_by_name(self.collector).tasks)
+        inputs = [program, *map(declare, copies)]
+        self.create_task("describe", inputs, [declare(name) for name in TURTLE])
 
     self.contents = [binary, *(node for task in self.tasks for node in task.outputs)]
     if self.bld.is_install and not self.on_demand:
@@ -167,7 +172,7 @@ def bundle(
         files = [*Utils.to_list(files), *bld.srcnode.ant_glob(f"ttl/{name}/*")]
     elif kit:
         # Its main() is a member of the kit's archive, which no plugin pulls in.
-        bld.helper_program(f"{name}.describe", [], collector=collector, **linking)
+        bld.helper_program(f"{name}.describe", [], **linking)
 
     return bld(
         features="bundle",

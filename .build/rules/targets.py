@@ -131,8 +131,7 @@ def helper_program(bld: BuildContext, name: str, source: Any, **kw: Any) -> task
 @after_method("apply_link")
 @before_method("propagate_uselib_vars")
 def find_collector_in_tree(self: task_gen) -> None:
-    collector = self.bld.get_tgen_by_name(getattr(self, "collector", "tacet"))
-    library = collector.path.find_or_declare(collector.target).parent
+    library = self.bld.bldnode.make_node("gc")
     self.rpath = ["$ORIGIN/" + library.path_from(self.link_task.outputs[0].parent)]
 
 

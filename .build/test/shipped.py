@@ -8,11 +8,6 @@ SOURCE = Path(os.environ["TACET_SOURCE"])
 BUILD = Path(os.environ["TACET_BUILD"])
 PLUGINS = "dtmf poly pluck swarm grains sampler tuning looper scheme".split()
 
-# Format 0 at 96 ticks a beat: A4 for one beat.
-ONE_NOTE = bytes.fromhex(
-    "4d546864 00000006 0000 0001 0060 4d54726b 0000000c 00904564 60804500 00ff2f00"
-)
-
 
 def run(*command: str | Path, cwd: Path | None = None, **env: str) -> str:
     """Run a command as a user would, with none of the tests' own settings."""

@@ -11,6 +11,7 @@
 
 int check_command(int argc, char** argv);
 int list_command(int argc, char** argv);
+int new_command(int argc, char** argv);
 int play_command(int argc, char** argv);
 int render_command(int argc, char** argv);
 

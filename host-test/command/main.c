@@ -19,6 +19,7 @@ static const Command commands[] = {
     {"list", list_command, "List plugins, or the controls and presets of one"},
     {"check", check_command,
      "Test a plugin for realtime safety and the habits of hosts"},
+    {"new", new_command, "Write the project of a new plugin"},
     {NULL, NULL, NULL},
 };
 

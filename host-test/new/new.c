@@ -1,0 +1,150 @@
+// SPDX-License-Identifier: ISC
+
+// `tacet new`: writes the project of a working plugin.
+
+#include "templates.h"
+
+#include "command/commands.h"
+#include "lib/error.h"
+
+#include <errno.h>
+#include <getopt.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/stat.h>
+
+#define LETTERS "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+
+enum {
+  LONGEST_NAME = 64,
+  PATH_SIZE = 4 * LONGEST_NAME
+};
+
+static const char usage[] =
+    "Usage: tacet new [--effect] NAME\n"
+    "Write a working plugin, with its Turtle and Makefile, in the new folder NAME.\n"
+    "NAME is a letter, then up to 63 letters, digits, '_' and '-'.\n\n"
+    "  --effect  Write an effect instead of an instrument\n"
+    "  --help    Show this\n";
+
+/// A valid name needs no quoting in C, Turtle, a URI, a Makefile or a shell.
+static bool check_name(const char* name, Error* error)
+{
+  const size_t length = strlen(name);
+  if (!strspn(name, LETTERS) || strspn(name, LETTERS "0123456789_-") != length ||
+      length > LONGEST_NAME) {
+    return fail(error,
+                "'%.100s' is not a valid name: use a letter, then up to %d letters, "
+                "digits, '_' and '-'",
+                name, LONGEST_NAME - 1);
+  }
+  return true;
+}
+
+static void expand(FILE* stream, const char* text, const char* name)
+{
+  for (const char* mark; (mark = strstr(text, NAME_MARK));) {
+    fprintf(stream, "%.*s%s", (int)(mark - text), text, name);
+    text = mark + strlen(NAME_MARK);
+  }
+  fputs(text, stream);
+}
+
+static void locate(char* path, const Template* template, const char* name)
+{
+  const char* const mark = strstr(template->path, NAME_MARK);
+  if (mark) {
+    snprintf(path, PATH_SIZE, "%s/%.*s%s%s", name, (int)(mark - template->path),
+             template->path, name, mark + strlen(NAME_MARK));
+  } else {
+    snprintf(path, PATH_SIZE, "%s/%s", name, template->path);
+  }
+}
+
+/// Leaves the cause of a failure in errno.
+static bool create(const char* path, const char* text, const char* name)
+{
+  if (!text) {
+    return !mkdir(path, 0777);
+  }
+  FILE* const file = fopen(path, "wx");
+  if (!file) {
+    return false;
+  }
+  expand(file, text, name);
+  const bool written = !ferror(file);
+  return !fclose(file) && written;
+}
+
+static void remove_project(const Template* templates, size_t count, const char* name)
+{
+  char path[PATH_SIZE];
+  while (count--) {
+    locate(path, &templates[count], name);
+    remove(path);
+  }
+  remove(name);
+}
+
+static bool write_project(const Template* templates, const char* name, Error* error)
+{
+  if (mkdir(name, 0777)) {
+    return errno == EEXIST
+               ? fail(error, "'%s' exists already: choose another name", name)
+               : fail(error, "cannot create '%s': %s", name, strerror(errno));
+  }
+  char path[PATH_SIZE];
+  for (size_t i = 0; templates[i].path; ++i) {
+    locate(path, &templates[i], name);
+    if (!create(path, templates[i].text, name)) {
+      fail(error, "cannot write '%s': %s", path, strerror(errno));
+      remove_project(templates, i + 1, name);
+      return false;
+    }
+  }
+  return true;
+}
+
+static void print_next_steps(const char* name, bool effect)
+{
+  expand(stdout,
+         "Wrote @NAME@/@NAME@.c, its Turtle and its Makefile. Next:\n\n"
+         "  make -C @NAME@           # builds the bundle @NAME@/@NAME@.lv2\n"
+         "  make -C @NAME@ install   # copies it to ~/.lv2, where hosts find it\n"
+         "  tacet check urn:example:@NAME@\n"
+         "  tacet render urn:example:@NAME@ ",
+         name);
+  puts(effect ? "--audio in.wav -o out.wav" : "--midi song.mid -o out.wav");
+}
+
+int new_command(int argc, char** argv)
+{
+  static const struct option options[] = {
+      {"effect", no_argument, NULL, 'e'},
+      {"help", no_argument, NULL, 'h'},
+      {NULL, 0, NULL, 0},
+  };
+
+  bool effect = false;
+  for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
+    if (option != 'e') {
+      fputs(usage, option == 'h' ? stdout : stderr);
+      return option == 'h' ? EXIT_SUCCESS : EXIT_USAGE;
+    }
+    effect = true;
+  }
+  if (optind != argc - 1) {
+    fputs("tacet: new takes one NAME; see 'tacet new --help'\n", stderr);
+    return EXIT_USAGE;
+  }
+
+  const char* const name = argv[optind];
+  Error error;
+  if (!check_name(name, &error) ||
+      !write_project(effect ? effect_templates : instrument_templates, name, &error)) {
+    return error_report(&error);
+  }
+  print_next_steps(name, effect);
+  return EXIT_SUCCESS;
+}

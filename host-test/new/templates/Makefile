@@ -1,0 +1,52 @@
+# `make` fills $(BUNDLE), which then works on machines without Tacet. Its Turtle is
+# written anew from the C source, so change the ports there.
+
+NAME := @NAME@
+BUNDLE := $(NAME).lv2
+LV2DIR ?= $(HOME)/.lv2
+CFLAGS ?= -O3 -Wall -Wextra
+
+# Where Tacet was installed, for when pkg-config does not look there by itself.
+TACET_PKGCONFIG ?= @PKGCONFIG@
+TACET = PKG_CONFIG_PATH="$$PKG_CONFIG_PATH":$(TACET_PKGCONFIG) pkg-config tacet-lv2
+
+OBJECTS := $(patsubst %.c,build/%.o,$(wildcard *.c))
+COMPILE = -std=gnu11 -fPIC -fvisibility=hidden -ffp-contract=off -MMD -MP \
+  "-ffile-prefix-map=$$PWD=." $(shell $(TACET) --cflags)
+LINK = -Wl,--as-needed,--gc-sections,-z,now,-z,defs $(shell $(TACET) --libs)
+
+.SUFFIXES:
+.DELETE_ON_ERROR:
+.PHONY: all install clean find-tacet
+
+all: $(BUNDLE)/$(NAME).so $(BUNDLE)/plugin.ttl
+
+find-tacet:
+	@$(TACET) --exists --print-errors
+
+build/%.o: %.c Makefile | find-tacet
+	@mkdir -p build $(BUNDLE)
+	$(CC) $(COMPILE) $(CPPFLAGS) $(CFLAGS) -c $< -o $@
+
+build/exports.map: $(OBJECTS)
+	echo '{ global: lv2_descriptor; local: *; };' > $@
+
+# Bundles in one host share whichever copy of the collector is loaded first.
+$(BUNDLE)/$(NAME).so: $(OBJECTS) build/exports.map
+	install $(shell $(TACET) --variable=collector) $(BUNDLE)
+	$(CC) -shared $(OBJECTS) -o $@ -Wl,--version-script=build/exports.map \
+	  -Wl,-rpath,'$$ORIGIN' $(LDFLAGS) $(LINK) $(LDLIBS)
+
+# Linked as a program, the plugin checks and prints its own description.
+$(BUNDLE)/plugin.ttl: $(BUNDLE)/$(NAME).so
+	$(CC) $(OBJECTS) -o build/describe $(LDFLAGS) $(LINK) $(LDLIBS)
+	LD_LIBRARY_PATH=$(BUNDLE) build/describe $(BUNDLE) $(NAME).so
+
+install: all
+	install -d "$(DESTDIR)$(LV2DIR)"
+	cp -R --remove-destination $(BUNDLE) "$(DESTDIR)$(LV2DIR)"
+
+clean:
+	rm -rf build $(BUNDLE)/*.so*
+
+-include $(OBJECTS:.o=.d)
