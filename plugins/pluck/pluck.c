@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-#define STRING_GAIN 0.3F
+#define STRING_GAIN 0.15F
 #define MIDDLE_C_HZ 261.63F
 #define ATTACK_SECONDS 0.001F
 #define INAUDIBLE 1e-5F
@@ -166,7 +166,7 @@ static const TacetControl controls[] = {
                   .group = "Output", .comment = "How much sooner the treble dies."),
     TACET_CONTROL(Pluck, volume, "Volume", TACET_RANGE(-60, 0, 12),
                   .unit = LV2_UNITS__db, .group = "Output",
-                  .comment = "Peaks above -3 dBFS are rounded off."),
+                  .comment = "Peaks above -2 dBFS are rounded off."),
 };
 
 static const TacetPreset presets[] = {

@@ -6,19 +6,22 @@
 
 #include <math.h>
 
-#define VOICE_GAIN 0.16F
+#define VOICE_GAIN 0.145F
 #define MIDDLE_C_HZ 261.63F
+#define GLIDE_SECONDS 0.03
 #define WHEEL_CENTS 50.0F
 
 typedef struct {
   float wave, wave2, level2, interval, detune;
-  TacetSmooth cutoff, resonance, tracking, sweep;
+  float cutoff;
+  TacetSmooth resonance, tracking, sweep;
   float filter_attack, filter_decay, filter_sustain;
   float attack, decay, sustain, release, dynamics;
   float vibrato, vibrato_rate;
   float spread, reverb, reverb_time, reverb_damping, volume;
 
-  float ratio2; // Of the second oscillator's frequency to the first's
+  float ratio2;         // Of the second oscillator's frequency to the first's
+  TacetRamp brightness; // The cutoff in octaves, where a glide sounds even
   TacetMaster* master;
 } Poly;
 
@@ -35,6 +38,11 @@ typedef struct {
   float hz;
   bool doubled; // The second oscillator is heard
 } Voice;
+
+static uint32_t glide_frames(const TacetKit* kit)
+{
+  return (uint32_t)(GLIDE_SECONDS * tacet_rate(kit));
+}
 
 // A voice -----------------------------------------------------------------------------
 
@@ -62,14 +70,15 @@ static void steer(TacetKit* kit, const Poly* poly, Voice* voice, uint32_t frames
   tacet_osc_set_frequency(voice->osc, sung);
   tacet_osc_set_frequency(voice->osc2, sung * poly->ratio2);
 
-  tacet_ramp_to(&voice->level2, poly->level2 / 100, 16 * TACET_TICK);
+  tacet_ramp_to(&voice->level2, poly->level2 / 100, glide_frames(kit));
   voice->doubled = poly->level2 > 0 || voice->level2.remaining > 0;
 
   const float swept = tacet_adsr_level(voice->filter_envelope) * voice->strength;
-  const float octaves = poly->sweep.value * swept +
+  const float octaves = tacet_ramp_value(&poly->brightness) +
+                        poly->sweep.value * swept +
                         poly->tracking.value / 100 * log2f(voice->hz / MIDDLE_C_HZ);
   const float resonance = poly->resonance.value / 100;
-  tacet_filter_set(voice->filter, poly->cutoff.value * exp2f(octaves),
+  tacet_filter_set(voice->filter, exp2f(octaves),
                    0.7071F + 15 * resonance * resonance * resonance);
 
   const float crowding = (1 + resonance) * (1 + poly->level2 / 200);
@@ -120,12 +129,12 @@ static void start_voice(TacetKit* kit, const Poly* poly, const TacetNote* note)
   const double rate = tacet_rate(kit);
   const TacetAdsrShape loudness = {poly->attack, poly->decay, poly->sustain / 100,
                                    poly->release};
-  const TacetAdsrShape brightness = {poly->filter_attack, poly->filter_decay,
-                                     poly->filter_sustain / 100, 2 * poly->release};
+  const TacetAdsrShape sweep = {poly->filter_attack, poly->filter_decay,
+                                poly->filter_sustain / 100, 2 * poly->release};
   voice->osc = tacet_osc_new(heap, rate, (TacetWave)poly->wave, 0);
   voice->osc2 = tacet_osc_new(heap, rate, (TacetWave)poly->wave2, 0);
-  voice->filter = tacet_filter_new(heap, rate, TACET_LOWPASS, poly->cutoff.value, 1);
-  voice->filter_envelope = tacet_adsr_new(heap, rate, brightness);
+  voice->filter = tacet_filter_new(heap, rate, TACET_LOWPASS, poly->cutoff, 1);
+  voice->filter_envelope = tacet_adsr_new(heap, rate, sweep);
   voice->envelope = tacet_adsr_new(heap, rate, loudness);
   if (!voice->osc || !voice->osc2 || !voice->filter || !voice->filter_envelope ||
       !voice->envelope) {
@@ -160,13 +169,15 @@ static bool init(TacetKit* kit, void* self)
 static void start(TacetKit* kit, void* self)
 {
   (void)kit;
-  tacet_master_reset(((Poly*)self)->master);
+  Poly* const poly = self;
+  tacet_ramp_to(&poly->brightness, log2f(poly->cutoff), 0);
+  tacet_master_reset(poly->master);
 }
 
 static void changed(TacetKit* kit, void* self)
 {
-  (void)kit;
   Poly* const poly = self;
+  tacet_ramp_to(&poly->brightness, log2f(poly->cutoff), glide_frames(kit));
   poly->ratio2 = exp2f(poly->interval / 12 + poly->detune / 1200);
   tacet_master_set_volume(poly->master, poly->volume);
   tacet_master_set_reverb(poly->master, poly->reverb / 100, poly->reverb_time,
@@ -182,8 +193,9 @@ static void silence(TacetKit* kit, void* self)
 static void process(TacetKit* kit, void* self, const TacetBlock* block)
 {
   (void)kit;
-  tacet_master_process(((Poly*)self)->master, block->out[0], block->out[1],
-                       block->frames);
+  Poly* const poly = self;
+  tacet_ramp_skip(&poly->brightness, block->frames);
+  tacet_master_process(poly->master, block->out[0], block->out[1], block->frames);
 }
 
 static const TacetPoint waves[] = {
@@ -216,9 +228,9 @@ static const TacetControl controls[] = {
                   .unit = LV2_UNITS__cent, .group = "Oscillators",
                   .comment = "A few cents make the oscillators beat."),
 
-    TACET_SMOOTH(Poly, cutoff, "Cutoff", TACET_RANGE(20, 1500, 20000),
-                 .flags = TACET_LOGARITHMIC, .unit = LV2_UNITS__hz, .group = "Filter",
-                 .comment = "Where the low-pass rests, for middle C."),
+    TACET_CONTROL(Poly, cutoff, "Cutoff", TACET_RANGE(20, 1500, 20000),
+                  .flags = TACET_LOGARITHMIC, .unit = LV2_UNITS__hz, .group = "Filter",
+                  .comment = "Where the low-pass rests, for middle C."),
     TACET_SMOOTH(Poly, resonance, "Resonance", PERCENT(20), .group = "Filter",
                  .comment = "The height of the peak at the cutoff."),
     TACET_SMOOTH(Poly, tracking, "Key tracking", PERCENT(50), .group = "Filter",
@@ -261,7 +273,7 @@ static const TacetControl controls[] = {
                   .group = "Output", .comment = "How much sooner the treble dies."),
     TACET_CONTROL(Poly, volume, "Volume", TACET_RANGE(-60, 0, 12),
                   .unit = LV2_UNITS__db, .group = "Output",
-                  .comment = "Peaks above -3 dBFS are rounded off."),
+                  .comment = "Peaks above -2 dBFS are rounded off."),
 };
 
 static const TacetPreset presets[] = {

@@ -6,7 +6,7 @@
 
 #include <math.h>
 
-#define SWARM_GAIN 0.2F
+#define SWARM_GAIN 0.14F
 
 typedef struct {
   float density, life, scatter, release;
@@ -78,12 +78,12 @@ static float vary(const Swarm* swarm, float amount)
   return tacet_noise_between(swarm->chance, -amount, amount);
 }
 
-// Sidebands reach about `index + 2` times the modulator's frequency, so high insects
-// get a smaller index, which keeps them from aliasing.
+// The nth sideband is at most (index / 2)^n / n!. High insects get a smaller index, so
+// that the first one to alias is 70 dB down.
 static float safe_index(float index, float hz, float ratio, double rate)
 {
-  const float room = ((float)rate / 2 - hz) / (hz * ratio);
-  return fmaxf(fminf(index, 0.7F * (room - 2)), 0);
+  const float n = fminf(ceilf(((float)rate / 2 - hz) / (hz * ratio)), 30);
+  return n < 1 ? 0 : fminf(index, 2 * powf(3e-4F * tgammaf(n + 1), 1 / n));
 }
 
 static void hatch(TacetKit* kit, const Swarm* swarm, const TacetNote* note,
@@ -237,7 +237,7 @@ static const TacetControl controls[] = {
                   .group = "Output", .comment = "How much sooner the treble dies."),
     TACET_CONTROL(Swarm, volume, "Volume", TACET_RANGE(-60, 0, 12),
                   .unit = LV2_UNITS__db, .group = "Output",
-                  .comment = "Peaks above -3 dBFS are rounded off."),
+                  .comment = "Peaks above -2 dBFS are rounded off."),
 };
 
 static const TacetPreset presets[] = {

@@ -17,6 +17,7 @@
 struct TacetMaster {
   TacetReverb* reverb;
   TacetRamp volume[2];
+  TacetRamp send[2]; ///< Opens gently, or a reverb that starts in mid-note would click.
   TacetRamp wet[2];
   float amount;
   uint32_t glide_frames;
@@ -69,6 +70,7 @@ static void end_tail(TacetMaster* master)
   }
   master->ringing = false;
   master->hushing = false;
+  master->send[0] = master->send[1] = (TacetRamp){0};
   glide(master, master->wet, master->amount);
 }
 
@@ -86,9 +88,12 @@ static void add_reverb(TacetMaster* master, float* left, float* right, uint32_t 
     // A fade-out ends on its exact frame, wherever the block does.
     const bool fading = wet->target <= 0.0F;
     const uint32_t span = least(least(frames, CHUNK), fading ? wet->remaining : CHUNK);
+    glide(master, master->send, 1.0F);
     float tail[2][CHUNK];
     memcpy(tail[0], left, span * sizeof(float));
     memcpy(tail[1], right, span * sizeof(float));
+    tacet_ramp_apply(&master->send[0], tail[0], span);
+    tacet_ramp_apply(&master->send[1], tail[1], span);
     tacet_reverb_process(master->reverb, tail[0], tail[1], span);
     tacet_ramp_mix(&master->wet[0], tail[0], left, span);
     tacet_ramp_mix(&master->wet[1], tail[1], right, span);
@@ -105,8 +110,8 @@ static void add_reverb(TacetMaster* master, float* left, float* right, uint32_t 
 void tacet_master_process(TacetMaster* master, float* left, float* right,
                           uint32_t frames)
 {
-  master->started = master->started || frames > 0U;
   add_reverb(master, left, right, frames);
+  master->started = master->started || frames > 0U;
   tacet_ramp_apply(&master->volume[0], left, frames);
   tacet_ramp_apply(&master->volume[1], right, frames);
   tacet_soft_clip(left, frames);

@@ -6,8 +6,8 @@
 #include <math.h>
 #include <stdint.h>
 
-#define CLIP_KNEE 0.7F
-#define CLIP_ROOM 0.29F
+#define CLIP_KNEE 0.8F
+#define CLIP_ROOM 0.19F
 
 TacetPan tacet_pan(float position)
 {

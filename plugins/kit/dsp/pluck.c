@@ -95,23 +95,38 @@ static void excite(TacetPluck* pluck, TacetPluckShape shape)
 
   // The first round only settles the filter, so that the period joins up with itself.
   float smooth = 0.0F;
-  float sum = 0.0F;
   for (uint32_t i = 0U; i < size; ++i) {
     ring[i] = clampf(width - (float)i, 0.0F, 1.0F) + roughness * ring[i];
     smooth += follow * (ring[i] - smooth);
+  }
+  for (uint32_t i = 0U; i < size; ++i) {
+    smooth += follow * (ring[i] - smooth);
+    ring[i] = smooth;
+  }
+}
+
+/// Removes the constant offset, which would outlast the tone, and scales the peak to 1.
+/// The filters start on the ring's two ends, which so count for their delays as well.
+static void centre(TacetPluck* pluck)
+{
+  float* const ring = pluck->ring;
+  const uint32_t last = pluck->size - 1U;
+  const float in_allpass = (1.0F - pluck->loop.allpass) / (1.0F + pluck->loop.allpass);
+  const float in_lowpass = pluck->loop.pole / (1.0F - pluck->loop.pole);
+  float sum = in_allpass * ring[0] + in_lowpass * ring[last];
+  for (uint32_t i = 1U; i <= last; ++i) {
     sum += ring[i];
   }
 
-  const float mean = sum / (float)size;
+  const float offset = sum / (in_allpass + in_lowpass + (float)last);
   float peak = 1.0e-6F;
-  for (uint32_t i = 0U; i < size; ++i) {
-    smooth += follow * (ring[i] - smooth);
-    ring[i] = smooth - mean;
+  for (uint32_t i = 0U; i <= last; ++i) {
+    ring[i] -= offset;
     peak = fabsf(ring[i]) > peak ? fabsf(ring[i]) : peak;
   }
-  tacet_scale(ring, 1.0F / peak, size);
+  tacet_scale(ring, 1.0F / peak, pluck->size);
   pluck->tuned = ring[0];
-  pluck->filtered = ring[size - 1U];
+  pluck->filtered = ring[last];
 }
 
 static TacetPluck* allocate(TacetHeap* heap, const TacetPluck* plan, uint32_t size)
@@ -138,6 +153,7 @@ TacetPluck* tacet_pluck_new(TacetHeap* heap, double rate, TacetPluckShape shape)
   TacetPluck* const pluck = allocate(heap, &plan, plan.loop.whole + 1U);
   if (pluck) {
     excite(pluck, shape);
+    centre(pluck);
   }
   return pluck;
 }

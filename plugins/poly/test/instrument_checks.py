@@ -64,7 +64,7 @@ class InstrumentChecks(RenderCase):
         midi = octave + note(69, 0, 2, channel=15) + note(76, 0, 2)
         sound = self.play(midi + bend(-1, 0.1, 15) + bend(0.5, 0.1), 0.5)
         self.assert_pitch(sound, 0.2, 220)
-        self.assert_pitch(sound, 0.2, key_frequency(77))
+        self.assert_pitch(sound, 0.2, key_frequency(77), within=2)
 
     def test_follows_a_new_tuning_within_a_note(self) -> None:
         (self.folder / "wide.scl").write_text("One step\n1\n150.0\n")
@@ -110,7 +110,7 @@ class InstrumentChecks(RenderCase):
     def test_reverb_rings_in_stereo(self) -> None:
         sound = self.play(note(60, 0, 0.2), 0.6, set={"reverb": 50})
         left, right = sound.samples[-9600:].T
-        self.assertGreater(rms(left - right), 1e-3)
+        self.assertGreater(rms(left - right), 0.01 * peak(sound.samples))
 
     def test_output_controls_do_not_click(self) -> None:
         moves = [("volume", -20), ("volume", 0), ("reverb", 100), ("reverb_time", 9)]

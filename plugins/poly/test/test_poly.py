@@ -92,8 +92,8 @@ class Poly(instrument_checks.InstrumentChecks):
         self.assert_no_click(sound, 0)
 
     def test_loudest_songs_stay_below_the_clipper(self):
-        for name in ("tttheme2", "mighty_giant_run"):
+        for name in ("no_work_song_redfarn", "city_blues_redfarn"):
             sound = self.render("poly", midi=SONGS / f"{name}.mid")
-            self.assertTrue(0.3 < peak(sound.samples) < 0.7, name)
+            self.assertTrue(0.5 < peak(sound.samples) < 0.8, name)
             self.assertGreater(sound.summary["collections"], 0)
             self.assertEqual(sound.summary["failed_allocations"], 0)

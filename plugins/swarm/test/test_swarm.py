@@ -50,7 +50,7 @@ class Swarm(instrument_checks.InstrumentChecks):
     def test_rasp_adds_harmonics_and_no_aliases(self):
         for key in (72, 96, 103):
             signal = self.play(note(key, 0, 1), 0.4, set={"rasp": 100}).mono(0.1)
-            self.assertLess(inharmonic_level(signal, key_frequency(key)), -50, key)
+            self.assertLess(inharmonic_level(signal, key_frequency(key)), -60, key)
             hz, levels = spectrum(signal)
             overtones = levels[hz > 2.5 * key_frequency(key)]
             self.assertGreater(np.max(overtones), np.max(levels) - 30, key)

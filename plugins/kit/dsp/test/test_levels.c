@@ -150,8 +150,8 @@ static void soft_clip_is_clean_then_smooth_and_bounded(void** state)
   }
   out[0] = -INFINITY;
   tacet_soft_clip(out, 801U);
-  assert_near(out[331], -0.69F, 0.0);
-  assert_near(out[471], 0.71, 0.001);
+  assert_near(out[321], -0.79F, 0.0);
+  assert_near(out[481], 0.81, 0.001);
   assert_near(steepest(out + 1, 800U), 0.01, 1e-6);
   assert_near(peak(out, 801U), 0.99, 1e-6);
 }

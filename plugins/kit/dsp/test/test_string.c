@@ -45,6 +45,15 @@ static void fundamental_decays_on_time(void** state)
   }
 }
 
+static void leaves_no_offset(void** state)
+{
+  (void)state;
+  for (int hz = 500; hz < 8000; hz += 750) {
+    const float* const out = render(string(48000.0, hz, 1.0F, 1.0F), 4800U);
+    assert_near(amplitude_at(out, 4800U, 0.0), 0.0, 0.002);
+  }
+}
+
 static void bends_beyond_its_length_without_a_click(void** state)
 {
   (void)state;
@@ -81,6 +90,7 @@ int main(void)
   const struct CMUnitTest tests[] = {
       RIG_TEST(is_in_tune_from_a1_to_a6),
       RIG_TEST(fundamental_decays_on_time),
+      RIG_TEST(leaves_no_offset),
       RIG_TEST(bends_beyond_its_length_without_a_click),
       RIG_TEST(stays_bounded_at_any_pitch),
   };

@@ -30,7 +30,7 @@ void tacet_scale(float* samples, float gain, uint32_t frames);
 /// Multiplies `samples` by `gains`, frame by frame. [any] [realtime]
 void tacet_multiply(float* samples, const float* gains, uint32_t frames);
 
-/// Leaves samples within ±0.7 as they are, and bends louder ones smoothly so that none
+/// Leaves samples within ±0.8 as they are, and bends louder ones smoothly so that none
 /// reaches ±1. [any] [realtime]
 void tacet_soft_clip(float* samples, uint32_t frames);
 
