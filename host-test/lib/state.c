@@ -7,7 +7,9 @@
 
 #include <lv2/presets/presets.h>
 #include <lv2/state/state.h>
+#include <serd/serd.h>
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
@@ -112,57 +114,77 @@ bool state_load_preset(Instance* instance, const char* name, Error* error)
   return true;
 }
 
+static SerdStatus note_syntax_error(void* data, const SerdError* cause)
+{
+  unsigned* const line = data;
+  *line = *line ? *line : cause->line;
+  return SERD_SUCCESS;
+}
+
+// lilv overlooks syntax errors and failed writes, and would use half a state.
+static bool check_syntax(const char* path, Error* error)
+{
+  FILE* const file = fopen(path, "rb");
+  if (!file) {
+    return fail_file(error, "read", path);
+  }
+  SerdReader* const reader =
+      serd_reader_new(SERD_TURTLE, NULL, NULL, NULL, NULL, NULL, NULL);
+  unsigned line = 0;
+  serd_reader_set_error_sink(reader, note_syntax_error, &line);
+  const bool empty = ungetc(fgetc(file), file) == EOF;
+  const SerdStatus status = serd_reader_read_file_handle(reader, file, NULL);
+  serd_reader_free(reader);
+  fclose(file);
+  if (line) {
+    return fail(error, "'%s' is not valid Turtle in UTF-8, at line %u", path, line);
+  }
+  return (!empty && !status) || fail(error, "'%s' is empty or cut short", path);
+}
+
 static LilvState* read_state(Instance* instance, const char* folder, Error* error)
 {
   World* const world = instance_world(instance);
+  const LilvPlugin* const plugin = instance_plugin(instance);
   Path given;
   Path file;
-  if (!path_format(&given, error, "%s/" STATE_FILE, folder)) {
-    return NULL;
-  }
-  if (!realpath(given.text, file.text)) {
-    fail_file(error, "read", given.text);
+  if (!path_format(&given, error, "%s/" STATE_FILE, folder) ||
+      !check_syntax(given.text, error) || !path_absolute(&file, given.text, error)) {
     return NULL;
   }
   LilvState* const state =
       lilv_state_new_from_file(world_lilv(world), world_map(world), NULL, file.text);
   const LilvNode* const owner = state ? lilv_state_get_plugin_uri(state) : NULL;
-  if (owner &&
-      lilv_node_equals(owner, lilv_plugin_get_uri(instance_plugin(instance)))) {
+  if (owner && lilv_node_equals(owner, lilv_plugin_get_uri(plugin))) {
     return state;
   }
-  fail(error, "'%s' is damaged, or is not a state of %s", given.text,
-       plugin_uri(instance_plugin(instance)));
+  fail(error, "'%s' is not a state of %s", given.text, plugin_uri(plugin));
   lilv_state_free(state);
   return NULL;
-}
-
-// lilv does not notice a failed write, so the file is read back and compared.
-static bool is_written(Instance* instance, const LilvState* state, const char* folder,
-                       Error* error)
-{
-  LilvState* const copy = read_state(instance, folder, error);
-  const bool whole = copy && lilv_state_get_num_properties(copy) ==
-                                 lilv_state_get_num_properties(state);
-  lilv_state_free(copy);
-  return whole;
 }
 
 static bool write_state(Instance* instance, const char* folder, Error* error)
 {
   World* const world = instance_world(instance);
-  LilvState* const state = capture(instance, folder, error);
+  const bool failed_earlier = instance_failed(instance, error);
+  Path file;
+  LilvState* const state = path_format(&file, error, "%s/" STATE_FILE, folder)
+                               ? capture(instance, folder, error)
+                               : NULL;
   if (!state) {
     return false;
   }
-  const bool written =
-      !lilv_state_save(world_lilv(world), world_map(world), world_unmap(world), state,
-                       NULL, folder, STATE_FILE) &&
-      is_written(instance, state, folder, error);
+  const int status =
+      lilv_state_save(world_lilv(world), world_map(world), world_unmap(world), state,
+                      NULL, folder, STATE_FILE);
   lilv_state_free(state);
-  return !instance_failed(instance, error) &&
-         (written || fail(error, "it could not be written whole; is the disk full?")) &&
-         folder_copy_links(folder, error);
+  if (!failed_earlier && instance_failed(instance, error)) {
+    return false;
+  }
+  if (status || !check_syntax(file.text, error)) {
+    return fail(error, "it could not be written whole; is the disk full?");
+  }
+  return folder_copy_links(folder, error);
 }
 
 bool state_save(Instance* instance, const char* folder, Error* error)

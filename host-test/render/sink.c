@@ -48,6 +48,16 @@ static const Format* find_format(const char* name, Error* error)
   return NULL;
 }
 
+// Headers are completed last, and standard output carries the summary.
+static bool check_seekable(const char* name, Error* error)
+{
+  struct stat status;
+  const bool is_stream = !strcmp(name, "-") || !strcmp(name, "/dev/stdout") ||
+                         (!stat(name, &status) && S_ISFIFO(status.st_mode));
+  return !is_stream ||
+         fail(error, "cannot write to the stream '%s'; name a file", name);
+}
+
 // libsndfile's encoders overlook a failed write, so the I/O goes through here.
 
 static sf_count_t noted(Sink* sink, sf_count_t result)
@@ -91,7 +101,8 @@ bool sink_open(Sink* sink, const char* name, double rate, uint32_t channels,
 {
   *sink = (Sink){.channels = channels, .max_frames = UINT64_MAX};
   const Format* const format = find_format(name, error);
-  if (!format || !draft_open(&sink->draft, name, error)) {
+  if (!format || !check_seekable(name, error) ||
+      !draft_open(&sink->draft, name, error)) {
     return false;
   }
   if (!(sink->buffer = calloc((size_t)BUFFER_FRAMES * channels, sizeof(float)))) {

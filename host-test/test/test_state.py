@@ -1,0 +1,79 @@
+"""Presets and saved state."""
+
+import resource
+
+from numpy.testing import assert_array_equal
+from probe_case import ProbeCase
+
+
+class State(ProbeCase):
+    def level(self, *arguments, **options):
+        """Return the probe's constant output."""
+        sound = self.render(*arguments, length=0.01, **options).mono()
+        assert_array_equal(sound, sound[0])
+        return sound[0]
+
+    def test_presets(self):
+        for name in ("Raised 0.5", "raised 0.5", "probe.Raised 0.5", "1.Raised 0.5"):
+            self.assertEqual(self.level("probe", preset=name), 0.5)
+        self.assertEqual(self.level("probe", preset="Raised 0.5", set={"offset": 1}), 1)
+        self.assertIn("it has 'Raised 0.5'", self.render_error("probe", preset="Low"))
+        message = self.render_error("probe", "probe", preset="Raised 0.5")
+        self.assertIn("several plugins", message)
+
+    def test_state_survives_a_move_and_the_loss_of_its_files(self):
+        project = self.folder / "my project #1 100%é"
+        project.mkdir()
+        number = self.folder / "a number%20#.txt"
+        number.write_text("0.25")
+        values = {"1.file": number, "2.offset": 0.5}
+        self.level("probe", "probe", set=values, save_state=project / "state")
+        number.unlink()
+        project.rename(self.folder / "moved %41#é")
+        state = "moved %41#é/state/"
+        self.assertEqual(self.level("probe", load_state=state), 0.25)
+        self.assertEqual(self.level("probe", "probe", load_state=state), 0.75)
+
+    def test_state_can_be_saved_over_itself(self):
+        (self.folder / "a.txt").write_text("0.25")
+        self.level("probe", set={"file": "a.txt"}, save_state="state")
+        (self.folder / "a.txt").unlink()
+        self.level("probe", set={"offset": 0.5}, load_state="state", save_state="state")
+        self.assertEqual(self.level("probe", load_state="state"), 0.75)
+        self.assertEqual(len(list((self.folder / "state").iterdir())), 1)
+
+    def test_a_setting_wins_over_the_state(self):
+        (self.folder / "a.txt").write_text("0.25")
+        (self.folder / "b.txt").write_text("0.5")
+        self.level("probe", set={"file": "a.txt"}, save_state="state")
+        level = self.level("probe", load_state="state", set={"file": "b.txt"})
+        self.assertEqual(level, 0.5)
+
+    def test_a_failed_save_keeps_the_old_state(self):
+        self.level("probe", set={"offset": 0.5}, save_state="state")
+        limits = resource.getrlimit(resource.RLIMIT_FSIZE)
+        resource.setrlimit(resource.RLIMIT_FSIZE, (600, limits[1]))
+        try:
+            message = self.render_error("probe", length=0, save_state="state")
+        finally:
+            resource.setrlimit(resource.RLIMIT_FSIZE, limits)
+        self.assertIn("cannot save the state", message)
+        self.assertEqual(self.level("probe", load_state="state"), 0.5)
+
+    def test_another_folder_is_not_replaced(self):
+        keep = self.folder / "state" / "probe.preset.lv2" / "keep"
+        keep.mkdir(parents=True)
+        message = self.render_error("probe", save_state="state")
+        self.assertIn("will not replace", message)
+        self.assertTrue(keep.exists())
+
+    def test_bad_state_is_refused(self):
+        self.assertIn("'state'", self.render_error("probe", load_state="state"))
+        self.level("probe", save_state="state")
+        self.assertIn("no state", self.render_error("rigid", load_state="state"))
+        path = self.folder / "state" / "probe.preset.lv2" / "state.ttl"
+        text = path.read_text()
+        other = text.replace("test:probe", "test:rigid")
+        for damaged in ("", "<a> <b> <c> .", text[:-40], text[:-4], other):
+            path.write_text(damaged)
+            self.assertIn("state.ttl", self.render_error("probe", load_state="state"))
