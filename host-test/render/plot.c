@@ -253,7 +253,7 @@ bool plot_write(Draft* draft, const Trace* trace, const Request* request,
 {
   char* text = NULL;
   size_t size = 0;
-  const uint64_t frames = summary->frames;
+  const uint64_t frames = trace->frames;
   Plot plot = {.out = open_memstream(&text, &size),
                .seconds = (double)(frames ? frames : 1) / performance->venue.rate,
                .top = FIRST_PANEL};
@@ -261,8 +261,7 @@ bool plot_write(Draft* draft, const Trace* trace, const Request* request,
     return fail_memory(error);
   }
   for (uint64_t i = 0; i < POINTS && frames; ++i) {
-    plot.points[i] = trace_span(trace, summary->latency + frames * i / POINTS,
-                                summary->latency + frames * (i + 1) / POINTS);
+    plot.points[i] = trace_span(trace, frames * i / POINTS, frames * (i + 1) / POINTS);
   }
   draw(&plot, request, performance, summary);
 
