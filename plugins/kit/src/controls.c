@@ -85,7 +85,8 @@ static void start_glide(TacetKit* kit, Control* control)
   kit->controls.gliding = true;
 }
 
-static bool take_new_value(TacetKit* kit, Control* control)
+__attribute__((cold, noinline)) static bool take_new_value(TacetKit* kit,
+                                                           Control* control)
 {
   control->seen = bits_of(control->source);
   const float target = tacet_control_accept(control->spec, *control->source);

@@ -12,7 +12,8 @@ static const LV2_Atom_Event* read_event(const LV2_Atom_Sequence* in, uint32_t* p
     return NULL;
   }
   const LV2_Atom_Event* const event =
-      (const LV2_Atom_Event*)(const void*)((const char*)in + sizeof(LV2_Atom) + *position);
+      (const LV2_Atom_Event*)(const void*)((const char*)in + sizeof(LV2_Atom) +
+                                           *position);
   if (event->body.size > size - *position - sizeof(LV2_Atom_Event)) {
     return NULL;
   }
@@ -60,8 +61,6 @@ static void open_output(Events* events)
 void tacet_events_begin(TacetKit* kit)
 {
   Events* const events = &kit->events;
-  events->next = NO_EVENT;
-  events->writable = false;
   if (events->in && events->forge.Sequence &&
       events->in->atom.type == events->forge.Sequence) {
     open_input(kit, events);
@@ -154,7 +153,8 @@ static const LV2_Atom* find_value(const LV2_Atom_Object* object, LV2_URID key)
   const size_t size = object->atom.size;
   for (size_t at = sizeof(object->body); at + sizeof(LV2_Atom_Property_Body) <= size;) {
     const LV2_Atom_Property_Body* const property =
-        (const LV2_Atom_Property_Body*)(const void*)((const char*)object + sizeof(LV2_Atom) + at);
+        (const LV2_Atom_Property_Body*)(const void*)((const char*)object +
+                                                     sizeof(LV2_Atom) + at);
     at += sizeof(*property);
     if (property->value.size > size - at) {
       break;

@@ -37,7 +37,7 @@ typedef struct {
   LV2_Atom_Forge_Frame sequence;
 } Events;
 
-/// Opens both ports for a call of run().
+/// Opens the ports that are connected, for a call of run().
 void tacet_events_begin(TacetKit* kit);
 
 /// Handles the events of the frame `next`, and moves that on.

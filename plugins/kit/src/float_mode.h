@@ -4,6 +4,7 @@
 #ifndef TACET_KIT_FLOAT_MODE_H
 #define TACET_KIT_FLOAT_MODE_H
 
+#include <stdbool.h>
 #include <stdint.h>
 
 #if defined(__SSE2__)
@@ -52,12 +53,27 @@ static inline void set_float_mode(FloatMode mode)
 #  error "Tacet's kit can flush denormals only on x86-64 and aarch64"
 #endif
 
-/// Returns the host's mode, for set_float_mode().
+/// A change of mode stalls the processor, and many hosts have made it already.
+static inline bool is_audio_float_mode(FloatMode mode)
+{
+  return (mode & ~(FloatMode)FLOAT_MODE_FLAGS) == AUDIO_FLOAT_MODE;
+}
+
+/// Returns the host's mode.
 static inline FloatMode enter_audio_float_mode(void)
 {
   const FloatMode host = get_float_mode();
-  set_float_mode(AUDIO_FLOAT_MODE | (host & FLOAT_MODE_FLAGS));
+  if (!is_audio_float_mode(host)) {
+    set_float_mode(AUDIO_FLOAT_MODE | (host & FLOAT_MODE_FLAGS));
+  }
   return host;
+}
+
+static inline void leave_audio_float_mode(FloatMode host)
+{
+  if (!is_audio_float_mode(host)) {
+    set_float_mode(host);
+  }
 }
 
 #endif

@@ -3,6 +3,7 @@
 #ifndef TACET_KIT_INSTANCE_H
 #define TACET_KIT_INSTANCE_H
 
+#include "audio.h"
 #include "channels.h"
 #include "controls.h"
 #include "events.h"
@@ -14,8 +15,6 @@
 
 #include <tacet/lv2/plugin.h>
 #include <tacet/lv2/tuning.h>
-
-#include <stdalign.h>
 
 /// More frames than any performance has, and few enough to add up safely.
 #define FOR_EVER 0x1p60
@@ -47,8 +46,6 @@ struct TacetKit {
   bool silenced;        ///< All-sound-off has come in the present frame.
   bool wants_worker;
 
-  const float* audio_in[TACET_MAX_CHANNELS];
-  float* audio_out[TACET_MAX_CHANNELS];
   Layout layout;
   Controls controls;
   Events events;
@@ -56,8 +53,7 @@ struct TacetKit {
   Urids urids;
   Roots roots;
 
-  alignas(64) float inputs[TACET_MAX_CHANNELS][TACET_TICK];
-  float spare_outputs[TACET_MAX_CHANNELS][TACET_TICK]; ///< For unconnected ports.
+  Audio audio;
   Mixer mixer;
   Channel channels[CHANNEL_COUNT];
   float key_frequencies[KEY_COUNT];

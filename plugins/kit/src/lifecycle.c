@@ -213,10 +213,10 @@ static void connect_port(LV2_Handle instance, uint32_t index, void* buffer)
   const Port port = tacet_layout_port(&kit->layout, index);
   switch (port.kind) {
   case PORT_AUDIO_IN:
-    kit->audio_in[port.number] = buffer;
+    kit->audio.host_in[port.number] = buffer;
     break;
   case PORT_AUDIO_OUT:
-    kit->audio_out[port.number] = buffer;
+    kit->audio.host_out[port.number] = buffer;
     break;
   case PORT_EVENTS:
     kit->events.in = buffer;

@@ -1,8 +1,8 @@
 // Takes a sound's signal to its destination. Every gain is a function of the absolute
 // frame, so the result is the same wherever blocks are cut.
 
-#include "../dsp/simd.h"
 #include "instance.h"
+#include "peak.h"
 
 #include <math.h>
 #include <string.h>
@@ -58,21 +58,6 @@ static void apply_fades(const TacetKit* kit, const Sound* sound, float* samples,
     fade(samples, frames, sound->stop + kit->mixer.stop_frames - from, -1.0F,
          kit->mixer.stop_frames);
   }
-}
-
-/// Compares magnitudes as integers, which vectorises and ranks NaN above all else.
-INLINE float peak(const float* samples, uint32_t frames)
-{
-  int32_t most = 0;
-  for (uint32_t i = 0; i < frames; ++i) {
-    int32_t bits = 0;
-    memcpy(&bits, &samples[i], sizeof(bits));
-    bits &= INT32_MAX;
-    most = bits > most ? bits : most;
-  }
-  float result = 0.0F;
-  memcpy(&result, &most, sizeof(result));
-  return result;
 }
 
 /// A mono sound is panned at constant power, and a stereo one is balanced.

@@ -4,73 +4,30 @@
 #include "float_mode.h"
 #include "instance.h"
 
-#include <math.h>
-#include <string.h>
-
-/// Input beyond this, 96 dB over full scale, is no audio and could overflow a filter.
-#define MAX_INPUT 65536.0F
-
-/// The copy also makes it safe for the host to use one buffer as input and output.
-static void copy_input(float* restrict to, const float* restrict from, uint32_t frames)
-{
-  for (uint32_t i = 0; i < frames; ++i) {
-    to[i] = fabsf(from[i]) <= MAX_INPUT ? from[i] : 0.0F;
-  }
-}
-
-/// The effect goes on running, so that it keeps time and comes back without a jump.
-static void bypass(const TacetKit* kit, const TacetBlock* block)
-{
-  const TacetSmooth wet = kit->controls.own.enabled;
-  for (uint32_t c = 0; c < kit->plugin->outputs; ++c) {
-    const float* const dry = block->in[c % kit->plugin->inputs];
-    float* const out = block->out[c];
-    if (wet.value <= 0.0F && wet.step <= 0.0F) {
-      memcpy(out, dry, block->frames * sizeof(float));
-      continue;
-    }
-    for (int32_t i = 0; i < (int32_t)block->frames; ++i) {
-      out[i] = dry[i] + (out[i] - dry[i]) * (wet.value + wet.step * (float)i);
-    }
-  }
-}
-
 static void render_block(TacetKit* kit, uint32_t frames)
 {
   const TacetPlugin* const plugin = kit->plugin;
-  const size_t at = kit->now - kit->call_start;
-  const float* in[TACET_MAX_CHANNELS];
-  float* out[TACET_MAX_CHANNELS];
-  for (uint32_t c = 0; c < plugin->inputs; ++c) {
-    in[c] = kit->inputs[c];
-    if (kit->audio_in[c]) {
-      copy_input(kit->inputs[c], kit->audio_in[c] + at, frames);
-    } else {
-      memset(kit->inputs[c], 0, sizeof(kit->inputs[c]));
-    }
-  }
-  for (uint32_t c = 0; c < plugin->outputs; ++c) {
-    out[c] = kit->audio_out[c] ? kit->audio_out[c] + at : kit->spare_outputs[c];
-    memset(out[c], 0, frames * sizeof(float));
-  }
+  tacet_audio_open(kit, frames);
 
   const uint32_t to_tick = TACET_TICK - (uint32_t)(kit->now % TACET_TICK);
-  TacetBlock block = {in, NULL, frames, to_tick, to_tick == TACET_TICK};
+  TacetBlock block = {kit->audio.in, NULL, frames, to_tick, to_tick == TACET_TICK};
   if (plugin->listen) {
     kit->rendering = true;
     plugin->listen(kit, kit->self, &block);
     kit->rendering = false;
   }
 
-  block.out = out;
+  block.out = kit->audio.out;
   if (kit->roots.sounds.first || kit->roots.sounds.effects) {
     tacet_sounds_render(kit, &block);
   }
   kit->rendering = true;
-  if (kit->silenced && !kit->roots.sounds.playing && plugin->silence) {
-    plugin->silence(kit, kit->self);
+  if (kit->silenced) {
+    kit->silenced = false;
+    if (!kit->roots.sounds.playing && plugin->silence) {
+      plugin->silence(kit, kit->self);
+    }
   }
-  kit->silenced = false;
   if (plugin->process) {
     plugin->process(kit, kit->self, &block);
   }
@@ -78,7 +35,7 @@ static void render_block(TacetKit* kit, uint32_t frames)
 
   const TacetSmooth* const enabled = &kit->controls.own.enabled;
   if (enabled->value < 1.0F || enabled->step < 0.0F) {
-    bypass(kit, &block);
+    tacet_audio_bypass(kit, &block);
   }
 }
 
@@ -130,7 +87,11 @@ static void run_inside(void* data)
 {
   TacetKit* const kit = data;
   const uint64_t end = kit->call_start + kit->call_frames;
-  tacet_events_begin(kit);
+  kit->events.next = NO_EVENT;
+  kit->events.writable = false;
+  if (kit->events.in || kit->events.out) {
+    tacet_events_begin(kit);
+  }
   take_changes(kit);
 
   while (kit->now < end) {
@@ -166,7 +127,7 @@ void tacet_run_instance(LV2_Handle instance, uint32_t frames)
   const FloatMode host_mode = enter_audio_float_mode();
   tacet_run(kit->heap, frames * kit->seconds_per_frame, run_inside, kit);
   tacet_controls_write(kit);
-  set_float_mode(host_mode);
+  leave_audio_float_mode(host_mode);
 
   // Last, since a host that renders offline does the work within this call
   if (kit->wants_worker && kit->worker) {

@@ -20,7 +20,7 @@ static Sound* header_of(TacetSound* sound)
   return (Sound*)(void*)sound - 1;
 }
 
-static uint32_t ceiling(const TacetKit* kit)
+uint32_t tacet_voice_limit(const TacetKit* kit)
 {
   return (uint32_t)kit->controls.own.max_voices;
 }
@@ -122,7 +122,7 @@ static unsigned loudness_bin(const TacetKit* kit, Sound* sound)
 void tacet_sounds_shed(TacetKit* kit)
 {
   const Sounds* const sounds = &kit->roots.sounds;
-  if (sounds->playing <= ceiling(kit)) {
+  if (sounds->playing <= tacet_voice_limit(kit)) {
     return;
   }
 
@@ -131,7 +131,7 @@ void tacet_sounds_shed(TacetKit* kit)
     counts[loudness_bin(kit, sound)] += sound->state == SOUND_PLAYING;
   }
 
-  uint32_t excess = sounds->playing - ceiling(kit);
+  uint32_t excess = sounds->playing - tacet_voice_limit(kit);
   for (unsigned bin = 0; bin < LOUDNESS_BINS; ++bin) {
     counts[bin] = counts[bin] < excess ? counts[bin] : excess;
     excess -= counts[bin];
@@ -155,11 +155,12 @@ void tacet_sounds_shed(TacetKit* kit)
 static bool admit_voice(TacetKit* kit)
 {
   const Sounds* const sounds = &kit->roots.sounds;
-  const uint32_t limit = ceiling(kit) + ceiling(kit) / 4U + 8U;
+  const uint32_t ceiling = tacet_voice_limit(kit);
+  const uint32_t limit = ceiling + ceiling / 4U + 8U;
   if (sounds->playing >= limit) {
     tacet_sounds_shed(kit);
   }
-  return sounds->playing + sounds->stopping < limit + ceiling(kit);
+  return sounds->playing + sounds->stopping < limit + ceiling;
 }
 
 static void add_voice(TacetKit* kit, Sound* sound)

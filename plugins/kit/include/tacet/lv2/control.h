@@ -63,7 +63,7 @@ typedef struct {
 
 /// The offset of `field` in `Type`. Does not compile unless the field is a `Field`.
 #define TACET_FIELD(Type, field, Field)                                                \
-  (offsetof(Type, field) + 0U * sizeof(&((Type*)0)->field - (Field*)0))
+  (offsetof(Type, field) + 0U * sizeof(&((Type*)0)->field - (Field*)64))
 
 #define TACET_CONTROL_OF(Type, field, Field, control_kind, ...)                        \
   {                                                                                    \

@@ -89,6 +89,9 @@ void tacet_stop(TacetKit* kit, TacetSound* sound);
 /// Returns how many sounds count towards the ceiling. [audio]
 uint32_t tacet_voice_count(const TacetKit* kit);
 
+/// Returns the ceiling, so that a cloud can thin out instead of being shed. [audio]
+uint32_t tacet_voice_limit(const TacetKit* kit);
+
 /// Returns a new bus, or null if the heap is full. [audio]
 TacetBus* tacet_bus_new(TacetKit* kit);
 

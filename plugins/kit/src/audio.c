@@ -1,0 +1,76 @@
+#include "instance.h"
+#include "peak.h"
+
+#include <math.h>
+#include <string.h>
+
+/// Input beyond this, 96 dB over full scale, is no audio and could overflow a filter.
+#define MAX_INPUT 65536.0F
+
+static bool is_an_output(const TacetKit* kit, const float* buffer)
+{
+  bool found = false;
+  for (uint32_t c = 0; c < kit->plugin->outputs; ++c) {
+    found = found || buffer == kit->audio.host_out[c];
+  }
+  return found;
+}
+
+INLINE const float* open_input(TacetKit* kit, uint32_t channel, size_t at,
+                               uint32_t frames)
+{
+  const float* restrict const host = kit->audio.host_in[channel];
+  float* restrict const own = kit->audio.own_in[channel];
+  if (!host) {
+    return memset(own, 0, frames * sizeof(float));
+  }
+  if (!is_an_output(kit, host) && peak(host + at, frames) <= MAX_INPUT) {
+    return host + at;
+  }
+  for (uint32_t i = 0; i < frames; ++i) {
+    own[i] = fabsf(host[at + i]) <= MAX_INPUT ? host[at + i] : 0.0F;
+  }
+  return own;
+}
+
+INLINE void open_all(TacetKit* kit, uint32_t frames)
+{
+  Audio* const audio = &kit->audio;
+  const size_t at = kit->now - kit->call_start;
+  for (uint32_t c = 0; c < kit->plugin->inputs; ++c) {
+    audio->in[c] = open_input(kit, c, at, frames);
+  }
+  for (uint32_t c = 0; c < kit->plugin->outputs; ++c) {
+    float* const out = audio->host_out[c] ? audio->host_out[c] + at : audio->own_out[c];
+    for (uint32_t i = 0; i < frames; i += LANES) {
+      store(out + i, frames - i, (Floats){0.0F});
+    }
+    audio->out[c] = out;
+  }
+}
+
+VECTORISED(tacet_audio_open, (TacetKit * kit, uint32_t frames), (kit, frames))
+{
+  if (frames == TACET_TICK) { // The usual case, whose loops are unrolled
+    open_all(kit, TACET_TICK);
+  } else {
+    open_all(kit, frames);
+  }
+}
+
+/// The effect goes on running, so that it keeps time and comes back without a jump.
+void tacet_audio_bypass(const TacetKit* kit, const TacetBlock* block)
+{
+  const TacetSmooth wet = kit->controls.own.enabled;
+  for (uint32_t c = 0; c < kit->plugin->outputs; ++c) {
+    const float* const dry = block->in[c % kit->plugin->inputs];
+    float* const out = block->out[c];
+    if (wet.value <= 0.0F && wet.step <= 0.0F) {
+      memcpy(out, dry, block->frames * sizeof(float));
+      continue;
+    }
+    for (int32_t i = 0; i < (int32_t)block->frames; ++i) {
+      out[i] = dry[i] + (out[i] - dry[i]) * (wet.value + wet.step * (float)i);
+    }
+  }
+}
