@@ -130,10 +130,8 @@ static bool read_frames(Decoder* decoder, StoredSample* stored)
 {
   const SF_INFO* const info = &decoder->info;
   float* const left = stored->data + TACET_SAMPLE_MARGIN;
-  float* const channels[2] = {left, decoder->channels == 1U
-                                        ? left
-                                        : left + info->frames +
-                                              INT64_C(2) * TACET_SAMPLE_MARGIN};
+  const sf_count_t stride = info->frames + INT64_C(2) * TACET_SAMPLE_MARGIN;
+  float* const right = decoder->channels == 1U ? left : left + stride;
 
   float chunk[CHUNK_VALUES];
   const sf_count_t capacity = CHUNK_VALUES / info->channels;
@@ -148,8 +146,9 @@ static bool read_frames(Decoder* decoder, StoredSample* stored)
       return false;
     }
 
-    for (size_t c = 0U; c < decoder->channels; ++c) {
-      is_sound &= copy_channel(chunk + c, info->channels, channels[c] + frames, got);
+    is_sound &= copy_channel(chunk, info->channels, left + frames, got);
+    if (right != left) {
+      is_sound &= copy_channel(chunk + 1, info->channels, right + frames, got);
     }
   }
 
@@ -158,8 +157,7 @@ static bool read_frames(Decoder* decoder, StoredSample* stored)
          "values that are infinite, absurdly large or not numbers were silenced");
   }
 
-  stored->sample =
-      (TacetSample){{channels[0], channels[1]}, frames, info->samplerate, 0, frames};
+  stored->sample = (TacetSample){{left, right}, frames, info->samplerate, 0, frames};
   return frames > 0 || fail(decoder, "it is damaged: none of its sound can be read");
 }
 

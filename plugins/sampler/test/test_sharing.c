@@ -40,14 +40,12 @@ __attribute__((visibility("default"))) SNDFILE* sf_open(const char* path, int mo
 static int has_name(struct dl_phdr_info* module, size_t size, void* name)
 {
   (void)size;
-  return strstr(module->dlpi_name, name) != NULL;
+  return strstr(module->dlpi_name, *(const char**)name) != NULL;
 }
 
 static bool is_loaded(const char* library)
 {
-  char name[32] = "";
-  strncat(name, library, sizeof(name) - 1U);
-  return dl_iterate_phdr(has_name, name);
+  return dl_iterate_phdr(has_name, &library);
 }
 
 static void assert_plays(Instance* sampler, float hertz)
