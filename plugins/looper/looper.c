@@ -19,8 +19,9 @@ typedef struct {
   const TacetRef* loop;    ///< The latest that the host restored.
   const TacetRef* adopted; ///< The latest of those that went to the deck.
   const Loop* kept;        ///< What the host would save now.
-  bool down[BUTTONS];      ///< The ports as they were last seen.
-  bool running;            ///< Whether audio has run since the last start or restore.
+  bool keep_failed;
+  bool down[BUTTONS]; ///< The ports as they were last seen.
+  bool running;       ///< Whether audio has run since the last start or restore.
   Deck deck;
 } Looper;
 
@@ -85,16 +86,28 @@ static void adopt(TacetKit* kit, Looper* self)
   self->running = false;
 }
 
-/// Offers the current loop to save(), and reports what the deck could not do.
-static void report(TacetKit* kit, Looper* self)
+/// Offers `loop`, or null, to save(). If that fails, the next block tries again.
+static void keep(TacetKit* kit, Looper* self, const Loop* loop)
 {
-  const Loop* const loop = history_loop(&self->deck.history);
   TacetShared* value = NULL;
-  if (loop != self->kept && !self->deck.loading &&
-      (!loop || !tacet_share(tacet_heap(kit), loop, LOOP_TYPE, &value))) {
+  const bool failed = loop && tacet_share(tacet_heap(kit), loop, LOOP_TYPE, &value);
+  if (!failed) {
     tacet_keep(kit, &self->loop, value);
     tacet_shared_release(value);
     self->kept = loop;
+  } else if (!self->keep_failed) {
+    tacet_log(kit, TACET_WARNING,
+              "The latest loop cannot be saved yet: too many values are shared.");
+  }
+  self->keep_failed = failed;
+}
+
+/// Passes on what the deck has finished, and what it could not do.
+static void report(TacetKit* kit, Looper* self)
+{
+  const Loop* const loop = history_loop(&self->deck.history);
+  if (loop != self->kept && !self->deck.loading) {
+    keep(kit, self, loop);
   }
 
   if (self->deck.complaint) {

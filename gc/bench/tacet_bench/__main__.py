@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import argparse
 import sys
+import time
 from pathlib import Path
 
 from . import plot, report
@@ -51,10 +52,12 @@ def main() -> int:
 
     suites = {**SUITES, **find_guests(arguments.source.resolve(), build)}
     for name in choose(list(suites), arguments.only):
+        start = time.monotonic()
         try:
             suites[name](session)
         except BenchError as error:
             results.failures.append(f"{name}: {error}")
+        print(f"{name} took {time.monotonic() - start:.0f} s", file=sys.stderr)
 
     # A smoke test's figures mean nothing, so they must not replace real ones.
     stem = build / ("bench-smoke" if arguments.smoke else "bench")

@@ -68,7 +68,8 @@ def measure_row(measure: Measure) -> list[str]:
 
 
 def as_markdown(results: Results) -> str:
-    parts = [f"# Benchmarks\n\n{describe_machine()}\n"]
+    load = f"load average {results.load:.1f} at the start"
+    parts = [f"# Benchmarks\n\n{describe_machine()}; {load}\n"]
     for title, table in results.tables.items():
         parts.append(f"## {title}\n\n{series_table(table)}")
     if results.measures:
@@ -83,6 +84,7 @@ def as_markdown(results: Results) -> str:
 def as_json(results: Results) -> str:
     document = {
         "machine": describe_machine(),
+        "load_average": results.load,
         "tables": {
             title: {label: series.summary() for label, series in table.items()}
             for title, table in results.tables.items()

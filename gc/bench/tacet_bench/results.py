@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import os
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -93,3 +94,4 @@ class Results:
     tables: dict[str, dict[str, Series]] = field(default_factory=dict)
     measures: list[Measure] = field(default_factory=list)
     failures: list[str] = field(default_factory=list)
+    load: float = field(default_factory=lambda: os.getloadavg()[0])

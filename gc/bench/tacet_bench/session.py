@@ -76,20 +76,20 @@ class Case:
 def run_program(
     command: list[str], cwd: Path | None = None, env: dict[str, str] | None = None
 ) -> str:
-    """Return what a program prints. What it logs is passed on."""
+    """Return what a program prints. What it logs is shown only if it fails."""
     try:
         return subprocess.run(
             command,
             cwd=cwd,
             env=env,
-            stdout=subprocess.PIPE,
+            capture_output=True,
             text=True,
             check=True,
             timeout=TIMEOUT_SECONDS,
         ).stdout
     except subprocess.CalledProcessError as error:
-        status = error.returncode
-        raise BenchError(f"{shlex.join(command)} ended with status {status}") from error
+        ending = f"{shlex.join(command)} ended with status {error.returncode}"
+        raise BenchError(f"{ending}: {error.stderr.strip()}") from error
     except (OSError, subprocess.TimeoutExpired) as error:
         raise BenchError(str(error)) from error
 

@@ -6,6 +6,7 @@ from dataclasses import replace
 from functools import partial
 from typing import Callable
 
+from .report import number
 from .results import Measure, Series
 from .session import (
     BDW,
@@ -44,7 +45,7 @@ def size_name(size: int) -> str:
 
 
 def against(ours: float, theirs: float, peer: str, unit: str = "us") -> str:
-    return f"{ours:.5g} {unit} against {theirs:.5g} {unit} for {peer}"
+    return f"{number(ours)} {unit} against {number(theirs)} {unit} for {peer}"
 
 
 def churn_case(live: int) -> Case:
