@@ -22,5 +22,6 @@ class DistTest(unittest.TestCase):
 
             run("tar", "-xf", archive, "-C", name)
             (project,) = Path(name).glob("tacet-*")
-            self.assertIn("collections", waf(project, "deps", "demo", "--debug").lower())
+            said = waf(project, "deps", "demo", "--debug")
+            self.assertIn("collections", said.lower())
             self.assertGreater((project / "build/demo.wav").stat().st_size, 500_000)
