@@ -2,6 +2,7 @@
 
 import json
 import os
+import re
 from typing import Any
 
 from waflib import Task
@@ -74,22 +75,18 @@ class Lint(BuildContext):
         files = self.files(PYTHON)
         if not files:
             return []
-        return [runner.Job("flake8", ["flake8", *files]), *self.mypy_jobs(files)]
+        typed = [self.as_module(path) for path in files if "/test_" not in path]
+        mypy = ["mypy", "--cache-dir", f"{self.bldnode}/mypy/cache", *typed]
+        jobs = [runner.Job("mypy", mypy)] if typed else []
+        return [*jobs, runner.Job("flake8", ["flake8", *files])]
 
-    def mypy_jobs(self, files: list[str]) -> list[runner.Job]:
-        """Check the typed files in rounds: mypy takes one file of a name at a time."""
-        rounds: list[dict[str, str]] = []
-        for path in files:
-            name = os.path.basename(path)
-            if not name.startswith("test_"):
-                if all(name in taken for taken in rounds):
-                    rounds.append({})
-                next(taken for taken in rounds if name not in taken)[name] = path
-        mypy = ["mypy", "--cache-dir", f"{self.bldnode}/mypy"]
-        return [
-            runner.Job(f"mypy {min(r.values())} ...", [*mypy, *r.values()])
-            for r in rounds
-        ]
+    def as_module(self, path: str) -> str:
+        """Give a wscript a name of its own, since mypy takes no name twice."""
+        if path.endswith(".py"):
+            return path
+        copy = self.bldnode.find_or_declare("mypy/" + re.sub(r"\W", "_", path) + ".py")
+        copy.write(self.srcnode.find_node(path).read("rb"), "wb")
+        return str(copy.abspath())
 
     def run_linters(self) -> None:
         jobs = self.python_jobs() + self.c_jobs()
