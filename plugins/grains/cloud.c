@@ -96,6 +96,13 @@ static void take_from_sample(const Cloud* self, double rate, Draw draw, Grain* g
   aim(grain, fmin(wanted, length - speed * grain->frames), speed, draw.backwards);
 }
 
+/// The cloud thins out to fit the ceiling, since shedding would cut grains short.
+static double grains_per_second(const TacetKit* kit, const Cloud* self)
+{
+  const double seconds = self->size / 1000.0 + TACET_TICK / tacet_rate(kit);
+  return fmin(self->density, tacet_voice_limit(kit) / seconds);
+}
+
 /// Starts a grain `onset` frames into this tick.
 static void start_grain(TacetKit* kit, const Cloud* self, double onset)
 {
@@ -106,7 +113,7 @@ static void start_grain(TacetKit* kit, const Cloud* self, double onset)
     return;
   }
 
-  const double overlap = self->density * self->size / 1000.0;
+  const double overlap = grains_per_second(kit, self) * self->size / 1000.0;
   grain->sound.gain = (float)(1.0 / sqrt(fmax(1.0, overlap * GRAIN_POWER)));
   grain->sound.pan = draw.pan;
   grain->polarity = draw.inverted && overlap > MAX_COHERENT_OVERLAP ? -1.0F : 1.0F;
@@ -135,7 +142,7 @@ static void fill_tick(TacetKit* kit, Cloud* self)
   }
 
   const double seconds = TACET_TICK / tacet_rate(kit);
-  const double intervals = self->density * seconds;
+  const double intervals = grains_per_second(kit, self) * seconds;
   while (self->wait < intervals) {
     start_grain(kit, self, floor(self->wait / intervals * TACET_TICK));
     self->wait += 1.0 + self->jitter / 100.0 * tacet_noise_between(self->noise, -1, 1);

@@ -91,9 +91,9 @@ class Grains(RenderCase):
             self.assertLess(click_level(sound, 1500, rate), -72)
 
     def test_loudness_does_not_depend_on_density(self):
-        for density, scatter in [(40, 200), (4000, 200), (4000, 0)]:
-            settings = {"density": density, "scatter": scatter, "spread": 0}
-            out = self.cloud(noise(1.5), 1.5, **settings).samples[24000:]
+        for density, scatter in [(40, 200), (2000, 200), (2000, 0), (10000, 200)]:
+            settings = {"density": density, "scatter": scatter, "max_voices": 250}
+            out = self.cloud(noise(1.5), 1.5, spread=0, **settings).samples[24000:]
             self.assertAlmostEqual(decibels(rms(out) / 0.05), 0, delta=2.5)
 
     def test_thousands_of_grains_and_the_ceiling(self):
@@ -101,8 +101,9 @@ class Grains(RenderCase):
             settings = {"density": 10000, "size": 300, "max_voices": ceiling}
             result = self.cloud(sine(300, 2, 0.05, 16000), 1.2, rate=16000, **settings)
             count = result.summary["plugins"][0]["controls"]["grains"]
-            self.assertAlmostEqual(count / expected, 1, delta=0.03)
-            self.assertGreater(rms(result.mono(0.8)), 0.004)
+            self.assertLessEqual(count, ceiling)
+            self.assertAlmostEqual(count / expected, 1, delta=0.05)
+            self.assertGreater(rms(result.mono(0.8)), 0.012)
             self.assertLess(click_level(result.mono(0.8), 4000, 16000), -70)
 
     def test_the_seed_alone_decides_the_cloud(self):

@@ -28,6 +28,7 @@ typedef struct {
   SF_INFO info;
   size_t channels; ///< How many are kept.
   size_t bytes;
+  bool ends_early;
 } Decoder;
 
 static bool fail(Decoder* decoder, const char* cause)
@@ -68,6 +69,36 @@ static uint64_t byte_limit(void)
   return half < TACET_MAX_SAMPLE_BYTES ? half : TACET_MAX_SAMPLE_BYTES;
 }
 
+/// Returns whether the log corrects the size after `label` downwards.
+static bool overruns(const char* log, const char* label)
+{
+  static const char correction[] = " (should be ";
+
+  const char* const line = strstr(log, label);
+  if (!line) {
+    return false;
+  }
+
+  // A program that writes to a pipe declares a size near the greatest possible
+  char* rest = NULL;
+  const long long declared = strtoll(line + strlen(label), &rest, 10);
+  return declared < 0x7F000000 && !strncmp(rest, correction, strlen(correction)) &&
+         declared > strtoll(rest + strlen(correction), NULL, 10);
+}
+
+/// libsndfile reads what there is of a short file, and says so only in its log.
+static bool ends_early(SNDFILE* file)
+{
+  char log[4096] = "";
+  sf_command(file, SFC_GET_LOG_INFO, log, sizeof(log));
+  return overruns(log, "\ndata : ") ||      // WAV
+         overruns(log, "\nriff : ") ||      // Wave64
+         overruns(log, "Riff size : ") ||   // RF64
+         overruns(log, " SSND : ") ||       // AIFF
+         overruns(log, "Data Size   : ") || // AU
+         strstr(log, "Ogg : File ended unexpectedly");
+}
+
 /// Finds the length of a file that was written as a stream, and so does not state it.
 static bool count_frames(Decoder* decoder, const char* path, sf_count_t limit)
 {
@@ -77,6 +108,8 @@ static bool count_frames(Decoder* decoder, const char* path, sf_count_t limit)
   for (sf_count_t got = 1; got > 0 && frames <= limit; frames += got) {
     got = sf_readf_float(decoder->file, chunk, capacity);
   }
+
+  decoder->ends_early = ends_early(decoder->file);
 
   // Such a file cannot seek
   sf_close(decoder->file);
@@ -95,7 +128,7 @@ static bool measure(Decoder* decoder, const char* path)
   }
 
   if (decoder->info.frames <= 0) {
-    return fail(decoder, "it holds no sound");
+    return fail(decoder, "it holds no sound that can be read");
   }
 
   if (decoder->info.frames > limit) {
@@ -161,34 +194,12 @@ static bool read_frames(Decoder* decoder, StoredSample* stored)
   return frames > 0 || fail(decoder, "it is damaged: none of its sound can be read");
 }
 
-/// libsndfile shortens a data chunk that overruns the file, and says so only in its
-/// log.
-static bool data_overruns(SNDFILE* file)
-{
-  static const char* const chunks[] = {"\ndata : ", " SSND : ", "Data Size   : "};
-  static const char correction[] = " (should be ";
-
-  char log[4096] = "";
-  sf_command(file, SFC_GET_LOG_INFO, log, sizeof(log));
-  for (size_t i = 0U; i < sizeof(chunks) / sizeof(chunks[0]); ++i) {
-    const char* const line = strstr(log, chunks[i]);
-    if (line) {
-      // A program that writes to a pipe declares a size near the greatest possible
-      char* rest = NULL;
-      const long long declared = strtoll(line + strlen(chunks[i]), &rest, 10);
-      return declared > 0 && declared < 0x7F000000 &&
-             !strncmp(rest, correction, sizeof(correction) - 1U);
-    }
-  }
-  return false;
-}
-
 static void note_losses(const Decoder* decoder, StoredSample* stored)
 {
   // The length of an MPEG file is only an estimate
   const bool is_exact = (decoder->info.format & SF_FORMAT_TYPEMASK) != SF_FORMAT_MPEG;
   if ((is_exact && stored->sample.frames < decoder->info.frames) ||
-      data_overruns(decoder->file)) {
+      decoder->ends_early || ends_early(decoder->file)) {
     warn(stored, "it is cut short, so only its beginning plays");
   }
 

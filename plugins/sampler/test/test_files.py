@@ -28,10 +28,10 @@ class Files(RenderCase):
         self.assertIn(path.name, message)
         self.assertIn(cause, message)
 
-    def encode(self, name, *options):
-        """Have sox write a second of 440 Hz."""
+    def encode(self, name, *options, seconds="1"):
+        """Have sox write a tone of 440 Hz."""
         path = self.folder / name
-        command = ["sox", "-R", "-n", *options, path, "synth", "1", "sine", "440"]
+        command = ["sox", "-R", "-n", *options, path, "synth", seconds, "sine", "440"]
         subprocess.run([*command, "vol", "0.5"], check=True)
         return path
 
@@ -56,10 +56,14 @@ class Files(RenderCase):
         self.assert_plays(flac)
 
     def test_what_is_left_of_a_short_file_plays(self):
-        for name in ["a.wav", "a.aiff", "a.au"]:
+        for name in ["a.wav", "a.w64", "a.aiff", "a.au"]:
             path = self.encode(name, "-b", "16")
             os.truncate(path, 50001)
             self.assert_plays(path, "cut short")
+
+        path = self.encode("a.ogg", seconds="8")
+        os.truncate(path, path.stat().st_size * 3 // 4)
+        self.assert_plays(path, "cut short")
 
     def test_values_that_are_not_finite(self):
         sound = sine(440, 1)

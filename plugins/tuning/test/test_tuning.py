@@ -6,7 +6,7 @@ from pathlib import Path
 
 import numpy as np
 from tacet_midi import note
-from tacet_sound import cents, key_frequency, peak, pitch, sine, write_wav
+from tacet_sound import cents, click_level, key_frequency, peak, pitch, sine, write_wav
 from tacet_test import RenderCase
 
 SEEDS = Path(__file__).parent / "seeds"
@@ -37,6 +37,13 @@ class Tuning(RenderCase):
             for step in range(-3, 9)
         }
         self.assert_keys(expected, "tuning", "poly", set={"scale": JUST})
+
+    def test_a_sounding_note_is_retuned_without_a_click(self):
+        options = {"set": self.sampler(), "at": [(0.5, "scale", JUST)], "length": 1}
+        result = self.render("tuning", "sampler", midi=note(62, 0, 1), **options)
+        self.assertLess(abs(cents(pitch(result.mono(0.1, 0.5)), key_frequency(62))), 1)
+        self.assertLess(abs(cents(pitch(result.mono(0.55)), MIDDLE_C * 5 / 4)), 1)
+        self.assertLess(click_level(result.mono(0.1)), -65)
 
     def test_it_may_come_after_the_instrument(self):
         self.assert_keys({62: MIDDLE_C * 5 / 4}, "poly", "tuning", set={"scale": JUST})
