@@ -1,0 +1,100 @@
+;;; An additive instrument. A voice is a closure over a list of partials, each of which
+;;; is a closure too. Every note allocates its own, and nothing ever frees one.
+
+(plugin "urn:tacet:scheme" "Tacet Scheme"
+  (comment "Keys, mallets and bells made of decaying partials, written in Scheme.")
+  (project "Tacet")
+  (license "https://spdx.org/licenses/ISC")
+  (version 2 0)
+  (voices 32 128))
+
+(control partials "Partials" 1 6 16 integer (group "Tone")
+  (comment "The number of sine waves in a note."))
+(control brightness "Brightness" 0 0.45 1 (group "Tone")
+  (comment "The strength of the upper partials. Harder notes have more."))
+(control stretch "Stretch" 0 0 1 (group "Tone")
+  (comment "Moves the upper partials sharp, from a string's towards a bar's."))
+(control attack "Attack" 0.001 0.003 2 logarithmic (unit "s") (group "Envelope")
+  (comment "The time to reach full level."))
+(control decay "Decay" 0.1 5 60 logarithmic (unit "s") (group "Envelope")
+  (comment "The time for a held note to fall by 60 dB. Upper partials fall faster."))
+(control release "Release" 0.01 0.3 10 logarithmic (unit "s") (group "Envelope")
+  (comment "The time to fall by 60 dB once the key is let go."))
+(control volume "Volume" -40 0 12 (unit "dB")
+  (comment "The level of the output."))
+
+(preset "Keys")
+(preset "Marimba" (partials 3) (stretch 1) (attack 0.001) (decay 0.9) (release 0.9)
+  (volume 3))
+(preset "Bell" (partials 9) (brightness 0.75) (stretch 0.42) (attack 0.001) (decay 9)
+  (release 6) (volume -3))
+(preset "Organ" (partials 8) (brightness 0.7) (attack 0.03) (decay 60) (release 0.08)
+  (volume -4))
+
+(define two-pi (* 8 (atan 1)))
+(define silence 0.00003)
+
+;; The factor per sample that makes 60 dB in so many seconds.
+(define (fall seconds)
+  (expt 0.001 (/ 1.0 (* seconds (sample-rate)))))
+
+;; Remembers the last answer of f, since its argument seldom changes.
+(define (cached f)
+  (let ((argument 0.0) (answer (f 0.0)))
+    (lambda (x)
+      (if (not (= x argument))
+          (begin (set! argument x) (set! answer (f x))))
+      answer)))
+
+;; A decaying sine: a point that spirals inwards. One too high to be sampled is mute.
+(define (make-partial ratio amplitude seconds)
+  (let ((x amplitude) (y 0.0) (radius (fall seconds))
+        (tuned-to 0.0) (c 0.0) (s 0.0) (audible 0.0))
+    (lambda (frequency)
+      (if (not (= frequency tuned-to))
+          (let ((cycles (/ (* ratio frequency) (sample-rate))))
+            (set! tuned-to frequency)
+            (set! c (* radius (cos (* two-pi cycles))))
+            (set! s (* radius (sin (* two-pi cycles))))
+            (set! audible (max 0.0 (min 1.0 (* 20.0 (- 0.5 cycles)))))))
+      (let ((next-x (- (* c x) (* s y))))
+        (set! y (+ (* s x) (* c y)))
+        (set! x next-x)
+        (* audible y)))))
+
+(define (make-partials velocity)
+  (let ((slope (* -3.0 (- 1.15 (* (brightness) (+ 0.6 (* 0.4 velocity)))))))
+    (do ((n (partials) (- n 1.0))
+         (made '() (cons (make-partial (expt n (+ 1.0 (stretch)))
+                                       (expt n slope)
+                                       (/ (decay) (sqrt n)))
+                         made)))
+        ((< n 1.0) made))))
+
+(define (sum-of partials frequency)
+  (do ((rest partials (cdr rest))
+       (sum 0.0 (+ sum ((car rest) frequency))))
+      ((null? rest) sum)))
+
+;; Gives the level for each sample, and #f once the note has died away.
+(define (make-envelope)
+  (let ((rise (/ 1.0 (* (attack) (sample-rate))))
+        (decay-factor (fall (decay)))
+        (release-factor (fall (release)))
+        (risen 0.0) (decayed 1.0) (released 1.0))
+    (lambda (held?)
+      (set! risen (min 1.0 (+ risen rise)))
+      (set! decayed (* decayed decay-factor))
+      (if (not held?) (set! released (* released release-factor)))
+      (and (> (* decayed released) silence)
+           (* risen released)))))
+
+(define (make-voice key frequency velocity)
+  (let ((partials (make-partials velocity))
+        (envelope (make-envelope))
+        (gain (cached (lambda (db) (* 0.14 velocity (expt 10.0 (/ db 20.0)))))))
+    (pan! (/ (- key 64) 96.0))
+    (lambda (frequency held?)
+      (let ((level (envelope held?)))
+        (and level
+             (* level (gain (volume)) (sum-of partials frequency)))))))

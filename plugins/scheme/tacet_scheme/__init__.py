@@ -1,0 +1,1 @@
+"""Makes an LV2 instrument from a Scheme file, with Stalin."""
