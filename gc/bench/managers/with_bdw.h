@@ -3,6 +3,8 @@
 #ifndef TACET_BENCH_WITH_BDW_H
 #define TACET_BENCH_WITH_BDW_H
 
+#include "no_hooks.h"
+
 #define GC_THREADS
 #include <gc.h>
 
@@ -41,22 +43,10 @@ static inline void* manager_alloc_atomic(Manager* manager, size_t size)
   return object ? memset(object, 0, size) : NULL;
 }
 
-static inline void manager_stored(Manager* manager, const void* slot)
-{
-  (void)manager;
-  (void)slot;
-}
-
 static inline void manager_free(Manager* manager, void* object)
 {
   (void)manager;
   (void)object;
-}
-
-static inline void manager_run(Manager* manager, BlockFunc func, void* data)
-{
-  (void)manager;
-  func(data);
 }
 
 #endif

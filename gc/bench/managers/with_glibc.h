@@ -4,6 +4,8 @@
 #ifndef TACET_BENCH_WITH_GLIBC_H
 #define TACET_BENCH_WITH_GLIBC_H
 
+#include "no_hooks.h"
+
 #include <stdlib.h>
 #include <string.h>
 
@@ -24,22 +26,10 @@ static inline void* manager_alloc_atomic(Manager* manager, size_t size)
   return manager_alloc(manager, size);
 }
 
-static inline void manager_stored(Manager* manager, const void* slot)
-{
-  (void)manager;
-  (void)slot;
-}
-
 static inline void manager_free(Manager* manager, void* object)
 {
   (void)manager;
   free(object);
-}
-
-static inline void manager_run(Manager* manager, BlockFunc func, void* data)
-{
-  (void)manager;
-  func(data);
 }
 
 #endif

@@ -3,6 +3,8 @@
 #ifndef TACET_BENCH_WITH_MIMALLOC_H
 #define TACET_BENCH_WITH_MIMALLOC_H
 
+#include "no_hooks.h"
+
 #include <mimalloc.h>
 
 #include <string.h>
@@ -26,22 +28,10 @@ static inline void* manager_alloc_atomic(Manager* manager, size_t size)
   return manager_alloc(manager, size);
 }
 
-static inline void manager_stored(Manager* manager, const void* slot)
-{
-  (void)manager;
-  (void)slot;
-}
-
 static inline void manager_free(Manager* manager, void* object)
 {
   (void)manager;
   mi_free(object);
-}
-
-static inline void manager_run(Manager* manager, BlockFunc func, void* data)
-{
-  (void)manager;
-  func(data);
 }
 
 #endif
