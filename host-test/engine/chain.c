@@ -27,10 +27,20 @@ static const Urids* urids_of(const Chain* chain)
   return world_urids(instance_world(chain->instances[0]));
 }
 
+/// Allocates zeroed memory with its pages touched, for the audio thread.
+static void* allocate(size_t size)
+{
+  void* const memory = malloc(size);
+  if (memory) {
+    explicit_bzero(memory, size);
+  }
+  return memory;
+}
+
 static bool allocate_bus(Bus* bus, uint32_t count, uint32_t frames, Error* error)
 {
   for (bus->count = 0; bus->count < count; ++bus->count) {
-    if (!(bus->channels[bus->count] = calloc(frames, sizeof(float)))) {
+    if (!(bus->channels[bus->count] = allocate(frames * sizeof(float)))) {
       return fail_memory(error);
     }
   }
@@ -47,7 +57,7 @@ static void free_bus(Bus* bus)
 static bool allocate_events(Port* port, uint32_t size, const Urids* urids, Error* error)
 {
   *port = (Port){.type = PORT_ATOM, .is_input = true, .size = size};
-  if (!(port->buffer = calloc(1, size))) {
+  if (!(port->buffer = allocate(size))) {
     return fail_memory(error);
   }
   port_reset_events(port, urids);

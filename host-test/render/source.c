@@ -2,6 +2,7 @@
 
 #include "source.h"
 
+#include "engine/console.h"
 #include "engine/request.h"
 #include "lib/path.h"
 
@@ -61,6 +62,20 @@ static bool open_resampler(Source* source, Error* error)
          fail(error, "cannot convert '%s': %s", source->name, src_strerror(status));
 }
 
+// libsndfile reads what is left of a WAV or AIFF file, and says so only in its log.
+static void warn_if_short(const Source* source)
+{
+  char log[4096] = "";
+  sf_command(source->file, SFC_GET_LOG_INFO, log, sizeof(log));
+  char* rest = log;
+  for (const char* line; (line = strsep(&rest, "\n"));) {
+    if ((strstr(line, "data :") || strstr(line, "SSND :")) &&
+        strstr(line, "should be")) {
+      console_warn("'%s' is shorter than its header says", source->name);
+    }
+  }
+}
+
 bool source_open(Source* source, const char* name, double rate, Error* error)
 {
   *source = (Source){.name = name, .length = UINT64_MAX};
@@ -75,6 +90,7 @@ bool source_open(Source* source, const char* name, double rate, Error* error)
     return fail(error, "'%s' has %zu channels, and the limit is %u", name, channels,
                 MAX_CHANNELS);
   }
+  warn_if_short(source);
   source->rate =
       rate > 0.0 ? rate : fmin(fmax(source->info.samplerate, MIN_RATE), MAX_RATE);
   source->raw = calloc(CHUNK_FRAMES * channels, sizeof(float));

@@ -90,6 +90,13 @@ class Formats(ProbeCase):
         os.truncate(path, path.stat().st_size // 2)
         self.assertIn("b.flac' is damaged", self.render_error("probe", audio=path))
 
+    def test_a_recording_that_stops_short_is_used_with_a_warning(self):
+        path = write_wav(self.folder / "a.wav", np.full(1000, 0.5))
+        os.truncate(path, path.stat().st_size - 400)
+        render = self.render("probe", audio=path)
+        self.assertEqual(len(render.samples), 900)
+        self.assertIn("a.wav' is shorter than its header says", render.log)
+
     def test_json_is_valid_whatever_the_name(self):
         source = write_wav(self.folder / "a.wav", sine(440, 0.01))
         name = os.fsdecode('"\\\n\té'.encode() + b"\xff\xed\xa0.wav")
