@@ -21,8 +21,8 @@ TACET_BEGIN_DECLS
 
 /// Allocates in `space`. `alignment` is a power of two up to TACET_MAX_ALIGNMENT.
 /// [inside] [realtime]
-TACET_API __attribute__((malloc)) void*
-tacet_alloc_aligned(TacetHeap* heap, TacetSpace space, size_t size, size_t alignment);
+TACET_API void* tacet_alloc_aligned(TacetHeap* heap, TacetSpace space, size_t size,
+                                    size_t alignment);
 
 /// Allocates in `space`. [inside] [realtime]
 static inline void* tacet_alloc_in(TacetHeap* heap, TacetSpace space, size_t size)

@@ -1,0 +1,17 @@
+// Stops the collector thread dead at a chosen step, as a starved scheduler could.
+
+#ifndef TACET_TEST_FREEZER_H
+#define TACET_TEST_FREEZER_H
+
+#include "collection/probe.h"
+
+#include <stdbool.h>
+
+/// Freezes the collector thread the next time that it reaches `step`.
+void freeze_at(Step step);
+
+bool is_frozen(void);
+
+void thaw(void);
+
+#endif
