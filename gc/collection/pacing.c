@@ -8,7 +8,9 @@
 #define LAST_ROUTINE_SECONDS 16.0
 #define ROUTINE_BACKOFF 4.0
 
+// While an offline heap is this small, its time counts for more than its memory.
 #define MIN_OFFLINE_GROWTH ((size_t)1 << 20U)
+#define SMALL_OFFLINE_GROWTH ((size_t)4 << 20U)
 
 /// A stale word on the stack may be what made an allocation fail, so a collection that
 /// ignores the stack follows. A heap that stays full pays for one in this many blocks.
@@ -18,13 +20,15 @@ static void restart_routine(Pacer* pacer)
 {
   pacer->routine_interval = FIRST_ROUTINE_SECONDS;
   if (pacer->until_routine > FIRST_ROUTINE_SECONDS) {
+    pacer->waiting -= pacer->until_routine - FIRST_ROUTINE_SECONDS;
     pacer->until_routine = FIRST_ROUTINE_SECONDS;
   }
 }
 
 void pacer_init(TacetHeap* heap)
 {
-  heap->pacer.until_routine = heap->pacer.routine_interval = FIRST_ROUTINE_SECONDS;
+  heap->pacer.routine_interval = FIRST_ROUTINE_SECONDS;
+  heap->pacer.until_routine = heap->pacer.waiting = FIRST_ROUTINE_SECONDS;
   heap->pacer.offline_limit =
       heap->settings.kind == TACET_OFFLINE_HEAP ? MIN_OFFLINE_GROWTH : UINT64_MAX;
 }
@@ -59,9 +63,10 @@ static void set_offline_limit(TacetHeap* heap)
   for (size_t i = 0U; i < roots_count(&heap->roots); ++i) {
     work += roots_at(&heap->roots, i).count * sizeof(Word);
   }
-  heap->pacer.offline_limit = heap->stats.spaces[0].allocated +
-                              heap->stats.spaces[1].allocated +
-                              max_size(work, MIN_OFFLINE_GROWTH);
+  const size_t small_heap_growth = 3U * min_size(work, SMALL_OFFLINE_GROWTH / 3U);
+  heap->pacer.offline_limit =
+      heap->stats.spaces[0].allocated + heap->stats.spaces[1].allocated +
+      max_size(max_size(work, small_heap_growth), MIN_OFFLINE_GROWTH);
 }
 
 void pacer_note_collection(TacetHeap* heap, const uint64_t bytes_taken[2])
@@ -85,11 +90,14 @@ void pacer_note_collection(TacetHeap* heap, const uint64_t bytes_taken[2])
 void pacer_ask_for_routine(TacetHeap* heap)
 {
   Pacer* const pacer = &heap->pacer;
-  pacer->until_routine = pacer->routine_interval;
+  const uint64_t waited_ms =
+      (uint64_t)((pacer->waiting - pacer->until_routine) * 1000.0);
+  atomic_fetch_add_explicit(&heap->pressure.routine_ms, waited_ms,
+                            memory_order_relaxed);
+  pacer->until_routine = pacer->waiting = pacer->routine_interval;
   if (pacer->routine_interval < LAST_ROUTINE_SECONDS) {
     pacer->routine_interval *= ROUTINE_BACKOFF;
   }
-  atomic_fetch_add_explicit(&heap->pressure.routines, 1U, memory_order_relaxed);
 }
 
 static bool space_runs_short(const TacetHeap* heap, TacetSpace space)

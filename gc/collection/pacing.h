@@ -13,6 +13,7 @@
 /// The owner's.
 typedef struct {
   double until_routine;    ///< Seconds of audio until it asks for a collection anyway.
+  double waiting;          ///< What that was when it last asked.
   double routine_interval; ///< Grows while nothing is allocated.
   uint64_t taken_at_collection[2];
   uint64_t taken_at_slice[2];
@@ -26,7 +27,7 @@ typedef struct {
   _Atomic uint64_t taken[2];   ///< Bytes ever taken, which gives the rate.
   _Atomic uint64_t counted[2]; ///< The part of them that the last collection saw.
   atomic_size_t live[2];       ///< What it left.
-  _Atomic uint32_t routines;   ///< Times that the owner has asked for a collection.
+  _Atomic uint64_t routine_ms; ///< The time in audio of its last routine request.
 } Pressure;
 
 void pacer_init(TacetHeap* heap);

@@ -77,6 +77,7 @@ static inline void leave(TacetHeap* heap, double seconds)
   heap->timing.until_rehearsal -= seconds;
   heap->pacer.until_routine -= seconds;
   if (heap->pacer.until_routine <= 0.0) {
+    (void)pins_prune(heap); // Or dead values would outlast that collection
     pacer_ask_for_routine(heap);
   }
   if (heap->timing.started) {

@@ -89,13 +89,14 @@ static bool is_due(TacetHeap* heap, const Survey* survey, size_t n_heaps,
     return true;
   }
   turn->urgent = survey->urgency >= 1.0;
-  turn->routines_seen =
-      atomic_load_explicit(&heap->pressure.routines, memory_order_relaxed);
-  const double duty = survey->fresh > 0.0 ? LEISURE_DUTY : IDLE_DUTY;
-  const bool wanted =
-      survey->fresh >= LEISURE_BYTES || turn->routines_seen != turn->routines;
-  const bool affordable = (double)(now_ns - turn->ended_ns) * duty >=
-                          (double)turn->cost_ns * (double)n_heaps;
+  turn->asked_ms =
+      atomic_load_explicit(&heap->pressure.routine_ms, memory_order_relaxed);
+  const double asked_ns = (double)(turn->asked_ms - turn->served_ms) * 1e6;
+  const bool wanted = asked_ns > 0.0 || survey->fresh >= LEISURE_BYTES;
+  const double budget_ns = survey->fresh > 0.0
+                               ? (double)(now_ns - turn->ended_ns) * LEISURE_DUTY
+                               : asked_ns * IDLE_DUTY;
+  const bool affordable = budget_ns >= (double)turn->cost_ns * (double)n_heaps;
 
   return (turn->urgent || (wanted && affordable)) && !heap->settings.debug &&
          handover_is_open(&heap->handover) &&
@@ -151,7 +152,7 @@ void scheduler_note_step(TacetHeap* heap, CycleResult result, uint64_t now_ns)
   turn->ended_ns = now_ns;
   turn->cost_ns = heap->cycle.cpu_ns;
   if (result == CYCLE_POSTED) {
-    turn->routines = turn->routines_seen;
+    turn->served_ms = turn->asked_ms;
   }
   // An owner that stays inside would otherwise keep all the other heaps waiting.
   const uint64_t sequence = heap_sequence(heap);

@@ -20,10 +20,10 @@ typedef struct {
   bool kept_away;
   bool urgent;
   uint32_t passed_over; ///< Times that another heap went first while this one was due.
-  uint32_t routines;    ///< Those that have been served.
-  uint32_t routines_seen;
-  uint64_t ended_ns;       ///< When its last cycle did.
-  uint64_t cost_ns;        ///< What that cycle took.
+  uint64_t served_ms;   ///< The last routine request that a cycle has answered.
+  uint64_t asked_ms;    ///< The one that the cycle under way will.
+  uint64_t ended_ns;    ///< When its last cycle did.
+  uint64_t cost_ns;     ///< What that cycle took.
   uint64_t stuck_sequence; ///< An odd sequence at which no snapshot came.
   uint64_t looked_ns;
   uint64_t taken[2]; ///< At that look.
