@@ -125,10 +125,14 @@ bool make_string(Voice* voice, TacetHeap* heap, TacetNoise* chance)
 
 void free_voice(Manager* manager, Voice* voice)
 {
+  if (!MANAGER_FREES) {
+    return;
+  }
+
   void* const parts[] = {voice->oscs[0],      voice->oscs[1],      voice->oscs[2],
                          voice->envelopes[0], voice->envelopes[1], voice->envelopes[2],
                          voice->adsr,         voice->string,       voice};
-  for (size_t i = 0U; MANAGER_FREES && i < sizeof(parts) / sizeof(parts[0]); ++i) {
+  for (size_t i = 0U; i < sizeof(parts) / sizeof(parts[0]); ++i) {
     if (parts[i]) {
       manager_free(manager, parts[i]);
     }

@@ -191,10 +191,11 @@ static const TacetPlugin plugin = {
     .minor_version = 2,
     .outputs = 2,
     .flags = TACET_MIDI_IN | TACET_PITCHED,
-    .voices = {.initial = 64, .most = 256},
+    .voices = {.initial = 64, .most = 128},
     .controls = TACET_LIST(controls),
     .presets = TACET_LIST(presets),
-    .heap = {.atomic_bytes = 1 << 20, .atomic_seconds = 24},
+    // Room for the most strings, and as many fading out, all at the lowest pitch
+    .heap = {.atomic_bytes = 1 << 20, .atomic_seconds = 48},
     .size = sizeof(Pluck),
     .init = init,
     .start = start,

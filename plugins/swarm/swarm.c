@@ -140,6 +140,7 @@ static void breed(TacetKit* kit, TacetTask* task)
   TACET_BEGIN(task);
   nest->next = now;
   while (task->note->held) {
+    nest->next = fmin(nest->next, now + 2 * rate / swarm->density); // It may have risen
     while (nest->next < now + TACET_TICK) {
       hatch(kit, swarm, task->note, (nest->next - now) / rate);
       nest->next += rate / swarm->density * (1 + vary(swarm, 0.9F));

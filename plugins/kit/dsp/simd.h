@@ -35,7 +35,11 @@
   }                                                                                    \
   void name parameters                                                                 \
   {                                                                                    \
-    (HAVE_WIDE() ? name##_wide : name##_narrow) arguments;                             \
+    if (HAVE_WIDE()) {                                                                 \
+      name##_wide arguments;                                                           \
+    } else {                                                                           \
+      name##_narrow arguments;                                                         \
+    }                                                                                  \
   }                                                                                    \
   INLINE void name##_body parameters
 

@@ -45,3 +45,12 @@ class Pluck(instrument_checks.InstrumentChecks):
         sound = self.play(note(60, 0, 9), 0.5, set={"decay": 0.2})
         self.assertGreater(peak(sound.mono(0.25, 0.3)), 0)
         self.assertEqual(peak(sound.mono(0.4)), 0)
+
+    def test_the_most_and_longest_strings_fit(self):
+        midi = [
+            event
+            for i in range(3000)
+            for event in note(i % 4, i / 50000, 0.1, channel=i // 4 % 16)
+        ]
+        sound = self.play(midi, 0.2, set={"max_voices": 128, "release": 9})
+        self.assertEqual(sound.summary["failed_allocations"], 0)

@@ -203,8 +203,8 @@ static double median(Synth* synth, size_t turns)
 
 static bool measure(LilvWorld* world, const Case* one, size_t turns)
 {
-  Synth poly = {NULL};
-  Synth jx10 = {NULL};
+  Synth poly = {.instance = NULL};
+  Synth jx10 = {.instance = NULL};
   bool ok = open_synth(&poly, world, "urn:tacet:poly", one->poly) &&
             open_synth(&jx10, world, "http://drobilla.net/plugins/mda/JX10", NULL);
   for (size_t turn = 0U; ok && turn < turns; ++turn) {

@@ -34,7 +34,7 @@ static Rack make_rack(double rate)
       .master = tacet_master_new(heap, rate),
   };
   for (TacetWave wave = TACET_SINE; wave <= TACET_SQUARE; ++wave) {
-    rack.oscs[wave] = tacet_osc_new(heap, rate, wave, 31.7 + 700.1 * wave);
+    rack.oscs[wave] = tacet_osc_new(heap, rate, wave, 31.7 + 700.1 * (int)wave);
   }
   tacet_master_set_reverb(rack.master, 0.5F, 3.0F, 0.5F);
   return rack;
