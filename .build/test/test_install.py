@@ -137,6 +137,14 @@ class InstallTest(unittest.TestCase):
         home = self.new_plugin("my-synth")
         self.render("urn:example:my-synth", "--midi", self.song, HOME=home)
 
+    def test_an_instrument_in_scheme(self):
+        source = SOURCE / "plugins/scheme/example/whistle.sc"
+        folder = self.root / "my plugins"
+        run(self.prefix / "bin/tacet-scheme", source, "-o", folder)
+        bundle = folder / "whistle.lv2"
+        self.assertEqual(bundle_faults(bundle / "whistle.so", self.root), [])
+        self.render(bundle, "--midi", self.song, "--preset", "Long")
+
     def test_a_new_effect(self):
         # Its name is also a target of the Makefile.
         home = self.new_plugin("install", "--effect")
