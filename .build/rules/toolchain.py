@@ -79,7 +79,7 @@ def sanitize(env: ConfigSet, flags: list[str]) -> None:
 
 
 def cross_compile(env: ConfigSet) -> None:
-    env.CROSS = "aarch64"
+    env.CROSS = env.DEST_CPU = "aarch64"
     env.CC = env.LINK_CC = ["aarch64-linux-gnu-gcc"]
     env.AR = ["aarch64-linux-gnu-ar"]
     env.STRIP = ["aarch64-linux-gnu-strip"]
