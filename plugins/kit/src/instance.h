@@ -42,6 +42,7 @@ struct TacetKit {
   uint32_t offset;      ///< Where in the block the present sound's part begins.
   bool initialised;     ///< The plugin's `init` has succeeded.
   bool started;         ///< Its `start` has run since activation.
+  bool needs_task;      ///< Its `task` has yet to be spawned.
   bool rendering;       ///< The present block has been begun.
   bool silenced;        ///< All-sound-off has come in the present frame.
   bool wants_worker;

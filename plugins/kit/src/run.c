@@ -74,9 +74,10 @@ static void take_changes(TacetKit* kit)
     if (plugin->start) {
       plugin->start(kit, kit->self);
     }
-    if (plugin->task) {
-      tacet_spawn(kit, plugin->task, sizeof(TacetTask));
-    }
+    kit->needs_task = plugin->task;
+  }
+  if (kit->needs_task) { // Until the heap has room, or the plugin would stay deaf
+    kit->needs_task = !tacet_spawn(kit, plugin->task, sizeof(TacetTask));
   }
   if (changed && plugin->changed) {
     plugin->changed(kit, kit->self);

@@ -214,7 +214,7 @@ static uint32_t accept_version(TacetJob* job, Value value)
   } else {
     tacet_job_fail(job,
                    "it has format version %d, and this release reads up to %u; "
-                   "install a newer release of the plugin",
+                   "install a newer release of the plugin before saving over it",
                    version, own);
   }
   tacet_job_log_failure(job, "restore", "the state");

@@ -209,14 +209,18 @@ void tacet_cancel(TacetKit* kit, TacetTask* task)
 
 void tacet_tasks_clear(TacetKit* kit)
 {
-  const Tasks* const tasks = &kit->roots.tasks;
+  Tasks* const tasks = &kit->roots.tasks;
   while (tasks->queue) {
-    tacet_cancel(kit, body_of(tasks->queue));
+    tasks->queue->state = TASK_ENDED;
+    dequeue(kit, tasks->queue);
   }
   for (unsigned i = 0; i < WAIT_LISTS; ++i) {
-    while (tasks->waiting[i]) {
-      tacet_cancel(kit, body_of(tasks->waiting[i]));
+    for (Task *task = tasks->waiting[i], *next = NULL; task; task = next) {
+      next = task->next;
+      task->state = TASK_ENDED;
+      set_links(kit->heap, task, NULL, NULL);
     }
+    tasks->waiting[i] = NULL;
   }
 }
 

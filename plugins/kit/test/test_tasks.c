@@ -314,6 +314,47 @@ static void a_task_spawned_in_a_block_starts_on_the_next_tick(void** state)
   }
 }
 
+static void fill_heap(TacetKit* kit, void* self)
+{
+  void** const hoard = self;
+  for (size_t size = 256U; size; size -= 16U) {
+    for (void** link = NULL; (link = tacet_alloc(tacet_heap(kit), size));
+         *hoard = link) {
+      *link = *hoard;
+    }
+  }
+}
+
+static void drop_hoard(void* hoard)
+{
+  *(void**)hoard = NULL;
+}
+
+static void a_full_heap_loses_notes_only_while_it_lasts(void** state)
+{
+  (void)state;
+  static const TacetPlugin plugin = {.uri = "urn:test:full",
+                                     .name = "Full",
+                                     .outputs = 1,
+                                     .flags = TACET_MIDI_IN,
+                                     .size = sizeof(void*),
+                                     .start = fill_heap,
+                                     .task = spawn_for_notes};
+  Rig* const rig = rig_start(&plugin);
+  turn_count = 0U;
+  rig_midi(&rig->score, 10, 0x90, 60, 100);
+  rig_midi(&rig->score, 20, 0x80, 60, 0);
+  rig_midi(&rig->score, 40000, 0x90, 61, 100);
+  rig_midi(&rig->score, 40010, 0x80, 61, 0);
+  rig_play(rig, 64, 64);
+  assert_true(rig_get(rig, "failed_allocations") > 0.0F);
+
+  tacet_run(rig->kit->heap, 0.0, drop_hoard, rig->self);
+  rig_play(rig, RIG_FRAMES, 64);
+  ASSERT_TURNS({61, 40010});
+  rig_free(rig);
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {
@@ -324,6 +365,7 @@ int main(void)
       cmocka_unit_test(ten_thousand_tasks_keep_their_times),
       cmocka_unit_test(cancelled_tasks_are_garbage_at_once),
       cmocka_unit_test(a_task_spawned_in_a_block_starts_on_the_next_tick),
+      cmocka_unit_test(a_full_heap_loses_notes_only_while_it_lasts),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -36,11 +36,9 @@ static void write_identity(FILE* out, const Layout* layout)
   if (plugin->project && *plugin->project) {
     // Hosts show the maintainer as the maker, and sort their lists by it
     tacet_turtle_print(out,
-                       " ;\n  lv2:project [\n    a lv2:Project ;\n    doap:name %q ;\n"
-                       "    doap:maintainer [\n      a <%sPerson> ;\n"
-                       "      <%sname> %q\n    ]\n  ]",
-                       plugin->project, "http://xmlns.com/foaf/0.1/",
-                       "http://xmlns.com/foaf/0.1/", plugin->project);
+                       " ;\n  lv2:project [\n    a doap:Project ;\n    doap:name %q ;\n"
+                       "    doap:maintainer [ foaf:name %q ]\n  ]",
+                       plugin->project, plugin->project);
   }
   tacet_turtle_print(out, " ;\n  lv2:minorVersion %u ;\n  lv2:microVersion %u",
                      plugin->minor_version, plugin->micro_version);

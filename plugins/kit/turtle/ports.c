@@ -15,6 +15,30 @@ static bool is_input(const Layout* layout, Port port)
                  : port.kind == PORT_AUDIO_IN || port.kind == PORT_EVENTS;
 }
 
+static const char* group_of(const Layout* layout, uint32_t index)
+{
+  const TacetControl* const control =
+      tacet_layout_control(layout, tacet_layout_port(layout, index));
+  return control && control->group ? control->group : "";
+}
+
+/// Returns the index of the first port in `group`, which must have one.
+static uint32_t first_in_group(const Layout* layout, const char* group)
+{
+  uint32_t index = 0U;
+  while (strcmp(group_of(layout, index), group) != 0) {
+    ++index;
+  }
+  return index;
+}
+
+/// jalv shows groups in the order of their URIs, so those follow the ports' order.
+static void write_group_uri(FILE* out, const Layout* layout, const char* group)
+{
+  (void)fprintf(out, "<%s#group-%04u>", layout->plugin->uri,
+                first_in_group(layout, group));
+}
+
 static void write_audio(FILE* out, const Layout* layout, Port port)
 {
   const char* const way = is_input(layout, port) ? "In" : "Out";
@@ -129,8 +153,8 @@ static void write_control(FILE* out, const Layout* layout, const TacetControl* c
   }
   tacet_turtle_optional(out, " ;\n    lv2:designation %r", control->designation);
   if (control->group && *control->group) {
-    tacet_turtle_print(out, " ;\n    pg:group <%s#group-%e>", layout->plugin->uri,
-                       control->group);
+    tacet_turtle_print(out, " ;\n    pg:group ");
+    write_group_uri(out, layout, control->group);
   }
   for (const TacetPoint* point = control->points; point && point->name; ++point) {
     tacet_turtle_print(out, " ;\n    lv2:scalePoint [ rdfs:label %q ; rdf:value %f ]",
@@ -182,13 +206,6 @@ static void write_audio_group(FILE* out, const Layout* layout, const char* way,
   }
 }
 
-static const char* group_of(const Layout* layout, uint32_t index)
-{
-  const TacetControl* const control =
-      tacet_layout_control(layout, tacet_layout_port(layout, index));
-  return control && control->group ? control->group : "";
-}
-
 void tacet_turtle_groups(FILE* out, const Layout* layout)
 {
   write_audio_group(out, layout, "In", layout->plugin->inputs);
@@ -196,16 +213,12 @@ void tacet_turtle_groups(FILE* out, const Layout* layout)
 
   for (uint32_t i = 0; tacet_layout_port(layout, i).kind != PORT_KIND_COUNT; ++i) {
     const char* const group = group_of(layout, i);
-    uint32_t first = 0U;
-    while (strcmp(group_of(layout, first), group) != 0) {
-      ++first;
-    }
-    if (*group && first == i) {
+    if (*group && first_in_group(layout, group) == i) {
+      tacet_turtle_print(out, "\n");
+      write_group_uri(out, layout, group);
       tacet_turtle_print(out,
-                         "\n<%s#group-%e>\n  a pg:Group ;\n"
-                         "  lv2:symbol \"group_of_%s\" ;\n  lv2:name %q ;\n"
-                         "  rdfs:label %q .\n",
-                         layout->plugin->uri, group,
+                         "\n  a pg:Group ;\n  lv2:symbol \"group_of_%s\" ;\n"
+                         "  lv2:name %q ;\n  rdfs:label %q .\n",
                          tacet_layout_symbol(layout, tacet_layout_port(layout, i)),
                          group, group);
     }

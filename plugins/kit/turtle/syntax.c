@@ -16,6 +16,7 @@ static const struct {
 } prefixes[] = {
     {"atom", LV2 "ext/atom#"},
     {"doap", "http://usefulinc.com/ns/doap#"},
+    {"foaf", "http://xmlns.com/foaf/0.1/"},
     {"log", LV2 "ext/log#"},
     {"lv2", LV2 "lv2core#"},
     {"midi", LV2 "ext/midi#"},
