@@ -1,10 +1,10 @@
 // The LV2 descriptor: an instance from instantiate() to cleanup().
 
+#include "host_features.h"
 #include "instance.h"
 
 #include <tacet/embed.h>
 
-#include <lv2/core/lv2_util.h>
 #include <lv2/options/options.h>
 #include <lv2/patch/patch.h>
 
@@ -54,8 +54,8 @@ static void map_uris(TacetKit* kit, LV2_URID_Map* map)
 
 static int32_t audio_priority(const TacetKit* kit, const LV2_Feature* const* features)
 {
-  const LV2_URID_Map* const map = lv2_features_data(features, LV2_URID__map);
-  const LV2_Options_Option* option = lv2_features_data(features, LV2_OPTIONS__options);
+  const LV2_URID_Map* const map = find_feature(features, LV2_URID__map);
+  const LV2_Options_Option* option = find_feature(features, LV2_OPTIONS__options);
   const LV2_URID key = map ? map->map(map->handle, ARDOUR_PRIORITY) : 0U;
   for (; option && option->key; ++option) {
     if (option->key == key && option->type == kit->events.forge.Int &&
@@ -118,7 +118,7 @@ static void init_inside(void* data)
 static const char* set_up(TacetKit* kit, const LV2_Feature* const* features)
 {
   const TacetPlugin* const plugin = kit->plugin;
-  LV2_URID_Map* const map = lv2_features_data(features, LV2_URID__map);
+  LV2_URID_Map* const map = find_feature(features, LV2_URID__map);
   if (!map && kit->layout.needs_map) {
     return "the host lacks the feature " LV2_URID__map;
   }
@@ -187,9 +187,9 @@ static LV2_Handle instantiate(const LV2_Descriptor* descriptor, double rate,
   kit->layout = tacet_layout(plugin);
   kit->rate = rate;
   kit->seconds_per_frame = 1.0 / fmax(rate, MIN_RATE);
-  kit->worker = lv2_features_data(features, LV2_WORKER__schedule);
-  tacet_log_init(&kit->log, plugin->uri, lv2_features_data(features, LV2_URID__map),
-                 lv2_features_data(features, LV2_LOG__log));
+  kit->worker = find_feature(features, LV2_WORKER__schedule);
+  tacet_log_init(&kit->log, plugin->uri, find_feature(features, LV2_URID__map),
+                 find_feature(features, LV2_LOG__log));
 
   Problem problem;
   const char* const cause =

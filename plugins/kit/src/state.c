@@ -1,9 +1,8 @@
 // Saving and restoring. Both are jobs, which never enter the instance's heap, so they
 // may run beside run(), before activation, or with no run() to follow.
 
+#include "host_features.h"
 #include "instance.h"
-
-#include <lv2/core/lv2_util.h>
 
 #include <stdlib.h>
 #include <string.h>
@@ -27,8 +26,8 @@ typedef struct {
 
 static void begin(Transfer* transfer, TacetKit* kit, const LV2_Feature* const* features)
 {
-  transfer->map_path = lv2_features_data(features, LV2_STATE__mapPath);
-  transfer->free_path = lv2_features_data(features, LV2_STATE__freePath);
+  transfer->map_path = find_feature(features, LV2_STATE__mapPath);
+  transfer->free_path = find_feature(features, LV2_STATE__freePath);
   tacet_job_begin(&transfer->job, kit);
 }
 

@@ -101,7 +101,7 @@ Rig* rig_new(const TacetPlugin* plugin, double rate, unsigned flags)
   const LV2_Feature mapper = {LV2_URID__map, &map};
   const LV2_Feature worker = {LV2_WORKER__schedule, &rig->schedule};
   const LV2_Feature log = {LV2_LOG__log, &rig->log};
-  const LV2_Feature other = {"urn:test:unknown", NULL};
+  const LV2_Feature other = {NULL, NULL}; // As lv2file passes
   const LV2_Feature* const features[] = {&mapper,
                                          flags & RIG_NO_WORKER ? &other : &worker,
                                          flags & RIG_NO_LOG ? &other : &log, NULL};
