@@ -81,9 +81,18 @@ static bool start_instance(const Run* run, Instance* instance)
   return !instance->failed;
 }
 
-static ManagerCounts first_counts(const Run* run)
+static ManagerCounts all_counts(const Run* run)
 {
-  return manager_counts(run->instances[0].manager);
+  const Manager* const first = run->instances[0].manager;
+  ManagerCounts total = manager_counts(first);
+  for (size_t i = 1U; i < run->settings.instances; ++i) {
+    if (run->instances[i].manager != first) { // The peers' instances share one
+      const ManagerCounts counts = manager_counts(run->instances[i].manager);
+      total.collections += counts.collections;
+      total.late_collections += counts.late_collections;
+    }
+  }
+  return total;
 }
 
 static void time_block(Run* run, size_t index)
@@ -99,10 +108,10 @@ static void time_block(Run* run, size_t index)
 
 static void time_blocks(Run* run)
 {
-  const uint64_t collections = first_counts(run).collections;
+  const uint64_t collections = all_counts(run).collections;
   while (run->blocks < run->settings.blocks ||
          (run->blocks < run->settings.max_blocks &&
-          first_counts(run).collections == collections)) {
+          all_counts(run).collections == collections)) {
     time_block(run, run->blocks++);
   }
 }
@@ -129,13 +138,13 @@ static void measure(Run* run, size_t bytes_before)
     time_block(run, 0U);
   }
 
-  const ManagerCounts before = first_counts(run);
+  const ManagerCounts before = all_counts(run);
   const uint64_t others_before = other_threads_ns();
   const uint64_t start = now_ns();
   time_blocks(run);
   const uint64_t wall_ns = now_ns() - start;
   const int64_t others_ns = (int64_t)(other_threads_ns() - others_before);
-  const ManagerCounts after = first_counts(run);
+  const ManagerCounts after = all_counts(run);
   const size_t bytes = process_bytes("VmHWM") - bytes_before;
 
   printf("{");

@@ -26,8 +26,8 @@ LEGEND_WIDTH, LEGEND_HEIGHT = 250, 20
 
 DEADLINE_US = 4000 / 3
 
-# The horizontal axis counts nines: 1 is the 90th percentile and 4 the 99.99th.
-NINES = 4
+# The horizontal axis counts nines: 1 is the 90th percentile and 5 the 99.999th.
+NINES = 5
 PERCENTILES = (50, 90, 99, 99.9, 99.99)
 
 # Colours that the colour-blind can tell apart, and a dash pattern.
@@ -72,10 +72,11 @@ def x_of(nines: float) -> float:
 
 
 def curve(series: Series) -> list[Point]:
-    """Return nines and the logarithm of the time, as far as the samples reach."""
-    end = min(NINES, math.log10(len(series.block_ns)) + 0.001)
+    """Return nines and the logarithm of the time, up to the worst block."""
+    end = min(NINES, math.log10(len(series.block_ns)))
     steps = [end * step / 120 for step in range(121)]
-    return [(n, math.log10(max(series.us(100 - 100 / 10**n), 0.01))) for n in steps]
+    times = [series.us(100 - 100 / 10**n) for n in steps[:-1]] + [series.us(100)]
+    return [(n, math.log10(max(us, 0.01))) for n, us in zip(steps, times)]
 
 
 def panel(title: str, table: dict[str, Series]) -> list[str]:

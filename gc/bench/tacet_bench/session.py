@@ -54,7 +54,7 @@ class Case:
     instances: int = 1
     paced: int = 1
     skip: int = 0
-    settle: int = 100
+    settle: int = 50
     blocks: int = 750
     max_blocks: int = 0
 

@@ -100,15 +100,15 @@ def churn(session: Session, live: int, blocks: int, rounds: int) -> None:
 
 def mixed(session: Session, live: int) -> None:
     name = f"mixed sizes, {size_name(live)} live"
-    case = replace(mixed_case(live), blocks=600)
+    case = replace(mixed_case(live), blocks=500)
     report_by_hand(session, name, session.compare(name, case, EVERYONE, 2), bound=False)
 
 
 def no_gaps(session: Session) -> None:
     for live in (72 * KIB, MIB, 16 * MIB):
         for name, case, blocks in (
-            ("churn", churn_case(live), 30000),
-            ("mixed sizes", mixed_case(live), 5000),
+            ("churn", churn_case(live), 20000),
+            ("mixed sizes", mixed_case(live), 3000),
         ):
             title = f"{name}, {size_name(live)} live, no gaps"
             session.compare(title, replace(case, paced=0, blocks=blocks), EVERYONE, 2)
@@ -168,7 +168,7 @@ def trees(session: Session) -> None:
 def instances(session: Session) -> None:
     tables = {
         count: session.compare(
-            f"churn, 72 KiB live in each of {count} instances",
+            f"churn, 72 KiB live per instance, {count} at once",
             replace(churn_case(72 * KIB), instances=count, skip=400),
             [TACET, TACET_QUIET, BDW, MIMALLOC],
             2,
@@ -222,8 +222,8 @@ def scaling(session: Session) -> None:
 
 
 SUITES: dict[str, Callable[[Session], None]] = {
-    "churn-72k": partial(churn, live=72 * KIB, blocks=750, rounds=3),
-    "churn-1m": partial(churn, live=MIB, blocks=1500, rounds=4),
+    "churn-72k": partial(churn, live=72 * KIB, blocks=750, rounds=2),
+    "churn-1m": partial(churn, live=MIB, blocks=1250, rounds=4),
     "churn-16m": partial(churn, live=16 * MIB, blocks=2000, rounds=2),
     "mixed-72k": partial(mixed, live=72 * KIB),
     "mixed-1m": partial(mixed, live=MIB),
