@@ -92,7 +92,7 @@
 (define (make-voice key frequency velocity)
   (let ((partials (make-partials velocity))
         (envelope (make-envelope))
-        (gain (cached (lambda (db) (* 0.14 velocity (expt 10.0 (/ db 20.0)))))))
+        (gain (cached (lambda (db) (* 0.1 velocity (expt 10.0 (/ db 20.0)))))))
     (pan! (/ (- key 64) 96.0))
     (lambda (frequency held?)
       (let ((level (envelope held?)))

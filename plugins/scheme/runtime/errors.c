@@ -30,6 +30,10 @@ static void append_number(SchemeLine* line, unsigned number)
 void scheme_at_line(Scheme* self, const char* file, unsigned line, unsigned offset)
 {
   (void)offset;
+  if (!strcmp(file, "tacet+main.sc")) { // The user has never seen that file.
+    scheme_in_procedure(self, "the call of make-voice or a voice");
+    return;
+  }
   append(&self->place, file);
   append(&self->place, ":");
   append_number(&self->place, line);

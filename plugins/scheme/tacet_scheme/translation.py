@@ -15,6 +15,8 @@ RUNTIME = Path(__file__).resolve().parent.parent / "runtime"
 # architectures are described alike, so the one C file serves both.
 STALIN_FLAGS = "-c -d -On -dH -dc -db -architecture amd64".split()
 
+MAIN_LOOP = "In the call of make-voice or a voice: "
+
 
 def lift_stack_limit() -> None:
     """Stalin recurses deeply."""
@@ -34,6 +36,7 @@ def run_stalin(stalin: str, folder: Path, include: Path) -> str:
     )
     # It also remarks on every check that it could not prove needless.
     remarks = re.sub(r"(In .*\n)?.* might .*\n", "", result.stdout)
+    remarks = re.sub(r"tacet\+main.sc[:\d]*", MAIN_LOOP, remarks)
     remarks = re.sub(r"\n+", "\n", remarks).strip()
     output = folder / "tacet+main.c"
     if result.returncode or not output.exists():
