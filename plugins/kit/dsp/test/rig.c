@@ -103,11 +103,18 @@ double rms(const float* samples, uint32_t frames)
   return sqrt(sum / frames);
 }
 
+/// Counts NaN as infinite, so that it fails every test.
+static double larger(double most, float sample)
+{
+  const double size = isnan(sample) ? INFINITY : fabsf(sample);
+  return size > most ? size : most;
+}
+
 double peak(const float* samples, uint32_t frames)
 {
   double most = 0.0;
   for (uint32_t i = 0U; i < frames; ++i) {
-    most = isnan(samples[i]) ? INFINITY : fmax(most, fabsf(samples[i]));
+    most = larger(most, samples[i]);
   }
   return most;
 }
@@ -116,7 +123,7 @@ double steepest(const float* samples, uint32_t frames)
 {
   double most = 0.0;
   for (uint32_t i = 1U; i < frames; ++i) {
-    most = fmax(most, fabsf(samples[i] - samples[i - 1U]));
+    most = larger(most, samples[i] - samples[i - 1U]);
   }
   return most;
 }
