@@ -46,9 +46,9 @@ static void print_unit(World* world, const LilvPlugin* plugin, const Port* port)
   lilv_world_load_resource(world_lilv(world), world_node(world, LV2_UNITS_URI));
   LilvNode* const symbol = lilv_world_get(world_lilv(world), unit,
                                           world_node(world, LV2_UNITS__symbol), NULL);
-  if (symbol || lilv_node_is_uri(unit)) {
-    printf(" %s", symbol ? text_of(symbol) : uri_tail(text_of(unit)));
-  }
+  const char* const text =
+      symbol || !lilv_node_is_uri(unit) ? text_of(symbol) : uri_tail(text_of(unit));
+  printf("%s%s", *text ? " " : "", text);
   lilv_node_free(symbol);
   lilv_node_free(unit);
 }

@@ -64,17 +64,17 @@ class Play(PlayCase):
         line = [TACET, "play", "--json", *map(str, arguments)]
         self.player = self.spawn(line, subprocess.PIPE, terminal)
         os.close(terminal)
+        self.shown = ""
         self.wait_for("xruns")
 
     def wait_for(self, text):
-        shown = ""
         with contextlib.suppress(OSError):  # How a closed terminal ends
             for _ in range(PATIENCE * 10):
-                if text in shown:
+                if text in self.shown:
                     break
                 if select.select([self.screen], [], [], 0.1)[0]:
-                    shown += os.read(self.screen, 4096).decode()
-        self.assertIn(text, shown)
+                    self.shown += os.read(self.screen, 4096).decode()
+        self.assertIn(text, self.shown)
 
     def finish(self, status=0):
         output = self.player.communicate(timeout=PATIENCE)[0]
