@@ -36,7 +36,7 @@ LAST_CHORD = "D2 A2 D3 F#3 A3 D4 F#4 A4 D5"
 ROCKING = [(0, 84), (1, 56), (2, 62), (4, 70), (3, 58), (2, 52)]  # Chord note, velocity
 
 SOUND = {
-    "pluck.volume": 2,
+    "pluck.volume": 8,
     "pluck.release": 1.2,
     "pluck.reverb": 30,
     "pluck.reverb_time": 2.8,
@@ -47,12 +47,12 @@ SOUND = {
 }
 PRESETS = ["pluck.Harp", "swarm.Choir", "poly.Warm pad"]
 ENTRIES = [  # Bar, control, value
-    (2, "swarm.volume", -18),
-    (4, "swarm.volume", -12),
-    (6, "swarm.volume", -8),
-    (9, "poly.volume", -16),
-    (10, "poly.volume", -9),
-    (10, "swarm.volume", -5),
+    (2, "swarm.volume", -12),
+    (4, "swarm.volume", -7),
+    (6, "swarm.volume", -3),
+    (9, "poly.volume", -11),
+    (10, "poly.volume", -4),
+    (10, "swarm.volume", 0),
     (16, "swarm.scatter", 30),
     (16, "swarm.release", 3),
     (16, "pluck.release", 5),

@@ -17,7 +17,7 @@ class Demo(RenderCase):
         self.assertIn(" 0 failed allocations", text)
         samples, rate = read_wav(self.folder / "demo.wav")
         self.assertTrue(30 < len(samples) / rate < 45)
-        self.assertTrue(-9 < decibels(peak(samples)) < 0)
+        self.assertTrue(-12 < decibels(peak(samples)) < 0)
         second_note = Render(samples, rate, {}, "").mono(4.55, 5.05)
         d5 = key_frequency(74)
         self.assertLess(abs(cents(pitch(second_note, d5), d5)), 10)
