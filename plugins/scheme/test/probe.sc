@@ -1,7 +1,7 @@
 ;;; An instrument for the tests. Most keys give a constant level that counts the notes
 ;;; so far, and each of the lowest makes one mistake.
 
-(plugin "urn:tacet:test:scheme-probe" "Probe \"quoted\" <b>" (version 2 0))
+(plugin "urn:tacet:test:scheme-probe" "Probe \"quoted\" <b>" (heap 262144 262144))
 
 (define notes 0)
 (define label "a")

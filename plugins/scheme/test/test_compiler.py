@@ -46,6 +46,11 @@ class Declarations(Case):
             scheme.splitlines()[2].strip(), "(define (cut-off) (tacet-control 0))"
         )
 
+    def test_the_manual_shows_the_example_that_is_built(self):
+        source = Path(__file__).parents[3]
+        example = (source / "plugins/scheme/example/whistle.sc").read_text()
+        self.assertIn(example, (source / "docs/compatibility.md").read_text())
+
     def test_text_stays_text(self):
         code, _ = self.read(r'(plugin "urn:a" "\", .flags = 1}; ??/ \\")')
         self.assertIn(r'"\042, .flags \075 1\175\073 \077\077/ \134"', code)
