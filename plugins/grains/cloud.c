@@ -7,8 +7,7 @@
 #include <math.h>
 
 /// With more grains than this at once, half of them are inverted. Their powers then add
-/// whatever the input is, where grains in phase would pile up tens of decibels too
-/// loud.
+/// whatever the input is, where grains in phase would be tens of decibels too loud.
 #define MAX_COHERENT_OVERLAP 4.0
 
 enum {

@@ -27,8 +27,7 @@ bool tape_init(Tape* tape, TacetHeap* heap, double rate, double seconds);
 /// Leaves the tape silent, and either running or stopped.
 void tape_erase(Tape* tape, bool running);
 
-/// Records a block. The sound fades as the tape stops and starts, so a splice is
-/// smooth.
+/// Records a block. The sound fades as the tape stops and starts, to hide the splice.
 void tape_record(Tape* tape, const TacetBlock* block, bool running);
 
 #endif

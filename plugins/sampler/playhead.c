@@ -80,8 +80,7 @@ static void unroll(Loop loop, const float* channel, int64_t frames, int64_t inde
   }
 }
 
-/// Points `in` at `count` unrolled frames from `first` on: in place if they lie in a
-/// row.
+/// Points `in` at `count` unrolled frames from `first` on, in place where it can.
 static void fetch(Loop loop, const TacetSample* sample, Scratch* scratch, int64_t first,
                   int64_t count, const float* in[2])
 {

@@ -16,8 +16,7 @@ TACET_BEGIN_DECLS
 /// The type of a shared TacetSample.
 #define TACET_SAMPLE_TYPE "urn:tacet:type:sample:1"
 
-/// The most memory that one sample may take, at four bytes per frame and channel: 2
-/// GiB.
+/// The most that one sample may take, at four bytes per frame and channel: 2 GiB.
 #define TACET_MAX_SAMPLE_BYTES (UINT64_C(1) << 31)
 
 /// For the `extensions` of a property.
