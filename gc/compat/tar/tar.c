@@ -16,13 +16,17 @@
 
 #define COPIED_WORDS ((size_t)1024U * 1024U / sizeof(uintptr_t))
 #define NS_PER_SECOND 1e9
+#define MOST_REHEARSAL_OFFERS 8U
 
 typedef struct {
   tar_heap_t front;
   TacetHeap* heap;
-  uint64_t rehearsal_ns; ///< How often the heap must be left for rehearsals.
-  uint64_t left_at_ns;   ///< The audio clock when it was last left.
-  bool root_lost;        ///< A root did not fit, so this round must free nothing.
+  uint64_t left_at_ns;      ///< The audio clock when the heap was last left.
+  uint64_t rehearsal_ns;    ///< The time between rehearsals.
+  uint64_t rehearsed_at_ns; ///< The audio clock when one last came or was given up.
+  uint64_t rehearsals;      ///< The heap's count then.
+  unsigned rehearsal_offers;
+  bool root_lost; ///< A root did not fit, so this round must free nothing.
   bool loss_reported;
   RootSet roots;
   size_t copied_count;
@@ -90,7 +94,7 @@ tar_heap_t* tar_create_heap(void)
   tar->rehearsal_ns = options.rehearsal < 0.0   ? UINT64_MAX
                       : options.rehearsal > 0.0 ? to_ns(options.rehearsal)
                                                 : to_ns(1.0);
-  tar->left_at_ns = now_ns();
+  tar->left_at_ns = tar->rehearsed_at_ns = now_ns();
   tar_before_using_heap(&tar->front);
   return &tar->front;
 }
@@ -124,11 +128,25 @@ void tar_before_using_heap(tar_heap_t* heap)
   }
 }
 
+/// A heap does not rehearse after a long block, which is how a stay inside looks to it.
+/// So when a rehearsal is due, it is left after each of a few blocks in a row.
+static bool offer_rehearsal(Tar* tar)
+{
+  const uint64_t rehearsals = tacet_stats(tar->heap)->rehearsals;
+  if (rehearsals != tar->rehearsals || tar->rehearsal_offers == MOST_REHEARSAL_OFFERS) {
+    tar->rehearsals = rehearsals;
+    tar->rehearsed_at_ns = now_ns();
+    tar->rehearsal_offers = 0U;
+  }
+  const bool due = now_ns() - tar->rehearsed_at_ns >= tar->rehearsal_ns;
+  tar->rehearsal_offers += due;
+  return due;
+}
+
 bool tar_after_using_heap(tar_heap_t* heap)
 {
-  const Tar* const tar = tar_of(heap);
-  return tacet_collection_due(tacet_tar_open(heap)) ||
-         now_ns() - tar->left_at_ns >= tar->rehearsal_ns;
+  const bool due = tacet_collection_due(tacet_tar_open(heap));
+  return offer_rehearsal(tar_of(heap)) || due;
 }
 
 /// Returns the aligned words between two addresses, in either order.

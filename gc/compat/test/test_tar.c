@@ -1,9 +1,11 @@
 #include <rollendurchmesserzeitsammler.h>
+#include <tacet/stats.h>
 
 #include <setjmp.h>
 #include <stdarg.h>
 #include <stdint.h>
 #include <string.h>
+#include <time.h>
 
 #include <cmocka.h>
 
@@ -193,16 +195,15 @@ static void test_roots_too_large_to_copy_free_nothing(void** state)
 
 static void test_full_snapshots_come_without_allocation(void** state)
 {
-  int count = 0;
-  for (int block = 0; block < 45; ++block) {
-    tar_init_block(0.125F);
-    tar_before_using_heap(*state);
-    if (tar_after_using_heap(*state)) {
-      tar_start_gc(*state);
-      ++count;
-    }
+  tar_heap_t* const heap = *state;
+  const TacetStats* const stats = tacet_stats(heap->open_heap);
+  for (int block = 0; block < 2000; ++block) {
+    tar_init_block(0.01F);
+    tar_before_using_heap(heap);
+    nanosleep(&(struct timespec){0, 20000}, NULL);
+    end_block(heap, add_nothing);
   }
-  assert_in_range(count, 5, 12);
+  assert_in_range(stats->rehearsals, 10U, 21U);
 }
 
 #define TEST(func) cmocka_unit_test_setup_teardown(func, set_up, tear_down)
