@@ -24,6 +24,8 @@ COLUMNS = {
     "memory_mib": "MiB",
 }
 
+MEASURE_HEAD = ["measure", "measured", "target", "result", "detail"]
+
 
 def describe_machine() -> str:
     model = re.search(r"^model name\s*: (.*)", Path("/proc/cpuinfo").read_text(), re.M)
@@ -72,10 +74,13 @@ def as_markdown(results: Results) -> str:
     parts = [f"# Benchmarks\n\n{describe_machine()}; {load}\n"]
     for title, table in results.tables.items():
         parts.append(f"## {title}\n\n{series_table(table)}")
-    if results.measures:
-        head = ["measure", "measured", "target", "result", "detail"]
-        rows = [measure_row(measure) for measure in results.measures]
-        parts.append(f"## Targets and figures\n\n{markdown([head, *rows])}")
+    figures = [measure_row(m) for m in results.measures if m.met() is None]
+    if figures:
+        rows = [[*row[:2], row[-1]] for row in [MEASURE_HEAD, *figures]]
+        parts.append(f"## Other figures\n\n{markdown(rows)}")
+    targets = [measure_row(m) for m in results.measures if m.met() is not None]
+    if targets:
+        parts.append(f"## Targets\n\n{markdown([MEASURE_HEAD, *targets])}")
     if results.failures:
         parts.append("## Failures\n\n" + "".join(f"- {f}\n" for f in results.failures))
     return "\n".join(parts)
