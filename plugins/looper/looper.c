@@ -262,6 +262,12 @@ static const TacetProperty properties[] = {
     TACET_PROPERTY(Looper, loop, "Loop", .save = save_loop, .restore = restore_loop),
 };
 
+static const TacetPreset presets[] = {
+    {"On a send", TACET_POINTS({"input_level", 0})},
+    {"Lowest piano keys", TACET_POINTS({"first_note", 21})},
+    {"Latching pedals", TACET_POINTS({"latching", 1})},
+};
+
 static const TacetPlugin looper = {
     .uri = "urn:tacet:looper",
     .name = "Tacet Looper",
@@ -277,6 +283,7 @@ static const TacetPlugin looper = {
     .flags = TACET_MIDI_IN,
     .controls = TACET_LIST(controls),
     .properties = TACET_LIST(properties),
+    .presets = TACET_LIST(presets),
     .heap = {.kind = TACET_REPLICATED_HEAP,
              .pointer_bytes = (size_t)4U << 20U,
              .atomic_bytes = (size_t)72U << 20U},

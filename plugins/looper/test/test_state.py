@@ -90,6 +90,13 @@ class State(LooperCase):
         self.assert_plays(render, FADE, 2 * LENGTH, first_take(audio), 0)
         self.assertEqual(controls(render)["status"], PLAYING)
 
+    def test_a_preset_leaves_the_loop(self):
+        audio = noise(2 * LENGTH)
+        self.save(audio)
+        render = self.reopen(2 * LENGTH, preset="Latching pedals")
+        self.assertEqual(controls(render)["latching"], 1)
+        self.assert_plays(render, FADE, 2 * LENGTH, first_take(audio), 0)
+
     def test_a_stopped_loop_stays_stopped(self):
         self.save(noise(2 * LENGTH), at=[(0.6, "play", 0)])
         render = self.reopen(LENGTH)
