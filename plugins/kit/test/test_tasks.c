@@ -1,7 +1,7 @@
 #include "rig.h"
 
 #include <math.h>
-#include <string.h>
+#include <stdlib.h>
 
 enum {
   CROWD = 10000
@@ -314,6 +314,47 @@ static void a_task_spawned_in_a_block_starts_on_the_next_tick(void** state)
   }
 }
 
+static void shuffle(TacetKit* kit, TacetTask* task)
+{
+  Actor** const cast = tacet_instance(kit);
+  const int round = ((Actor*)task)->round++;
+  Actor** const actor = &cast[round * 7 % 24];
+  tacet_cancel(kit, *actor ? &(*actor)->task : NULL);
+  *actor = round % 5 < 3 ? timer(kit, 0, 50 + round * 37 % 200, 9)
+                         : listener(kit, 0, TACET_ANY, round % 2, 60);
+  tacet_wake_after(kit, task, 10 / RIG_RATE);
+}
+
+static void start_shuffle(TacetKit* kit, void* self)
+{
+  (void)self;
+  tacet_spawn(kit, shuffle, sizeof(Actor));
+  tacet_spawn(kit, spawn_for_notes, 0U);
+}
+
+static void the_scheduler_keeps_to_the_write_barrier(void** state)
+{
+  (void)state;
+  static const TacetPlugin plugin = {.uri = "urn:test:barrier",
+                                     .name = "Barrier",
+                                     .outputs = 1,
+                                     .flags = TACET_MIDI_IN,
+                                     .heap.kind = TACET_REPLICATED_HEAP,
+                                     .size = 24 * sizeof(void*),
+                                     .start = start_shuffle};
+  setenv("TACET_DEBUG", "1", 1);
+  Rig* const rig = rig_start(&plugin);
+  unsetenv("TACET_DEBUG");
+  turn_count = 0U;
+  for (int i = 0; i < 100; ++i) {
+    rig_midi(&rig->score, i * 30, 0x90 + i % 2, 60 + i % 3, i % 5);
+  }
+  rig_play(rig, 3000, 64);
+  assert_true(turn_count > 200U && rig_get(rig, "collections") > 200.0F);
+  assert_string_equal(rig->messages, "");
+  rig_free(rig);
+}
+
 static void fill_heap(TacetKit* kit, void* self)
 {
   void** const hoard = self;
@@ -366,6 +407,7 @@ int main(void)
       cmocka_unit_test(cancelled_tasks_are_garbage_at_once),
       cmocka_unit_test(a_task_spawned_in_a_block_starts_on_the_next_tick),
       cmocka_unit_test(a_full_heap_loses_notes_only_while_it_lasts),
+      cmocka_unit_test(the_scheduler_keeps_to_the_write_barrier),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
