@@ -4,7 +4,7 @@
 
 static const TacetControl enabled =
     TACET_SMOOTH(KitControls, enabled, "Enabled", .initial = 1, .flags = TACET_TOGGLE,
-                 .comment = "Off fades to the untouched input.",
+                 .group = "Effect", .comment = "Off fades to the untouched input.",
                  .designation = LV2_CORE_PREFIX "enabled");
 
 static const TacetControl follow_tuning = TACET_CONTROL(

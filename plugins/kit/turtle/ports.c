@@ -15,11 +15,17 @@ static bool is_input(const Layout* layout, Port port)
                  : port.kind == PORT_AUDIO_IN || port.kind == PORT_EVENTS;
 }
 
+/// Every control has a group, or jalv would show it under the last heading.
+static const char* heading(const TacetControl* control)
+{
+  return control->group && *control->group ? control->group : "Controls";
+}
+
 static const char* group_of(const Layout* layout, uint32_t index)
 {
   const TacetControl* const control =
       tacet_layout_control(layout, tacet_layout_port(layout, index));
-  return control && control->group ? control->group : "";
+  return control ? heading(control) : "";
 }
 
 /// Returns the index of the first port in `group`, which must have one.
@@ -152,10 +158,8 @@ static void write_control(FILE* out, const Layout* layout, const TacetControl* c
     write_unit(out, control->unit);
   }
   tacet_turtle_optional(out, " ;\n    lv2:designation %r", control->designation);
-  if (control->group && *control->group) {
-    tacet_turtle_print(out, " ;\n    pg:group ");
-    write_group_uri(out, layout, control->group);
-  }
+  tacet_turtle_print(out, " ;\n    pg:group ");
+  write_group_uri(out, layout, heading(control));
   for (const TacetPoint* point = control->points; point && point->name; ++point) {
     tacet_turtle_print(out, " ;\n    lv2:scalePoint [ rdfs:label %q ; rdf:value %f ]",
                        point->name, (double)point->value);

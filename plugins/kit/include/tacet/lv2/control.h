@@ -55,7 +55,7 @@ typedef struct {
   float maximum;
   uint32_t flags;           ///< TacetControlFlag bits.
   const char* unit;         ///< Such as LV2_UNITS__hz, or text such as "grains/s".
-  const char* group;        ///< A heading, such as "Filter".
+  const char* group;        ///< A heading, such as "Filter". Default "Controls".
   const char* comment;      ///< A sentence of help.
   const char* designation;  ///< Such as LV2_PARAMETERS__attack.
   const TacetPoint* points; ///< Ends with a null name.
