@@ -41,8 +41,8 @@ def repeated(expression: str) -> str:
 
 
 PROGRAMS = {
-    "cpstak": Program(repeated("(cpstak 18 12 6)"), 10, 200),
-    "deriv": Program(repeated("(begin (run) (deriv '(+ (* 3 x x) (* b x) 5)))"), 5, 80),
+    "cpstak": Program(repeated("(cpstak 18 12 6)"), 10, 120),
+    "deriv": Program(repeated("(begin (run) (deriv '(+ (* 3 x x) (* b x) 5)))"), 5, 50),
     "earley": Program(repeated("(test)"), 10, 100),
     "nboyer": Program("(nboyer-benchmark size)", 1, 3, tuple(QUICKLY)),
 }
