@@ -9,7 +9,7 @@
 #include <string.h>
 
 // The work in one step, each about a millisecond.
-#define STEP_GRANULES ((size_t)1 << 18U)
+#define STEP_WORDS ((size_t)1 << 19U)
 #define STEP_BYTES ((size_t)8 << 20U)
 
 _Atomic(ProbeFunc) collector_probe;
@@ -58,7 +58,7 @@ static CycleResult mark(TacetHeap* heap)
   if (handover_is_cancelled(&heap->handover)) {
     return CYCLE_DROPPED;
   }
-  if (marker_drain(&cycle->marker, STEP_GRANULES)) {
+  if (marker_drain(&cycle->marker, STEP_WORDS)) {
     if (!cells_settle(heap, &cycle->marker, BY_COLLECTOR)) {
       return CYCLE_DROPPED;
     }

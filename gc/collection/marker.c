@@ -10,10 +10,9 @@
 #define GRANULES_PER_PAGE (PAGE_BYTES / TACET_GRANULE)
 
 /// A large object is scanned in pieces, so that it does not flood the stack.
-#define PIECE_GRANULES 64U
-
-/// Objects wait in a queue of this length while their memory is fetched.
-#define PREFETCH_DEPTH 8U
+#define PIECE_GRANULES 16U
+#define PIECE_WORDS (PIECE_GRANULES * WORDS_PER_GRANULE)
+#define BATCH_WORDS (PIECE_WORDS + 64U)
 
 void marker_init(Marker* marker, Arena* arena, char* memory, const size_t bytes[2])
 {
@@ -96,11 +95,21 @@ static inline Slot slot_of(const PageView* pages, size_t offset)
   return (Slot){page, slot_at(offset - page * PAGE_BYTES, pages[page].reciprocal)};
 }
 
+static inline Pending pending(size_t first_granule, size_t n_granules)
+{
+  return (uint64_t)n_granules << 32U | first_granule;
+}
+
 static inline Pending contents_of(const PageView* pages, Slot at)
 {
-  const uint32_t granules = pages[at.page].granules;
-  return (Pending){(uint32_t)(at.page * GRANULES_PER_PAGE + at.slot * granules),
-                   granules};
+  const size_t granules = pages[at.page].granules;
+  return pending(at.page * GRANULES_PER_PAGE + at.slot * granules, granules);
+}
+
+static inline Words words_of(const Marker* marker, Pending piece)
+{
+  const char* const start = marker->image + (size_t)(uint32_t)piece * TACET_GRANULE;
+  return (Words){(const Word*)(const void*)start, (size_t)(piece >> 32U) * WORDS_PER_GRANULE};
 }
 
 static __attribute__((cold, noinline)) void turn_grey(Marker* marker, Slot at)
@@ -132,38 +141,72 @@ static size_t take_grey(Marker* marker)
   return depth;
 }
 
-/// The inner loop. `fixed` is a copy of `*marker`, which the compiler can keep in
-/// registers since no store aliases it. Returns the stack's new depth.
-static inline __attribute__((always_inline)) size_t
-scan(Marker* marker, const Marker* fixed, size_t depth, const Word* words, size_t count)
+// Marking goes in three passes over a batch: gather, resolve, mark. Within a pass no step
+// depends on the one before, so the processor overlaps their latencies and cache misses.
+// Done a pointer at a time, each would wait for the last one's store to the bitmap.
+
+/// A word that points into the heap.
+typedef struct {
+  uint64_t* white;
+  uint64_t bit;
+  Pending contents; ///< Empty for an atomic object.
+} Candidate;
+
+static inline size_t gather(const Marker* marker, size_t* offsets, size_t count, Words words)
 {
+  const uintptr_t memory = (uintptr_t)marker->memory;
+  const size_t size = marker->size;
+  for (size_t i = 0U; i < words.count; ++i) {
+    const size_t offset = words.first[i] - memory;
+    offsets[count] = offset;
+    count += offset < size; // Not a branch, which nothing could predict
+  }
+  return count;
+}
+
+static inline void mark_batch(Marker* marker, const size_t* offsets, size_t count)
+{
+  PageView* const pages = marker->pages;
+  const size_t pointer_size = marker->pointer_size;
+  const char* const image = marker->image;
+  Candidate candidates[BATCH_WORDS];
   for (size_t i = 0U; i < count; ++i) {
-    const size_t offset = words[i] - (uintptr_t)fixed->memory;
-    if (offset >= fixed->size) {
-      continue;
-    }
-    const Slot at = slot_of(fixed->pages, offset);
-    uint64_t* const white = &fixed->pages[at.page].white[at.slot / WORD_BITS];
-    if (!(*white & bit_of(at.slot))) {
-      continue;
-    }
-    *white ^= bit_of(at.slot);
-    if (offset >= fixed->pointer_size) {
-      continue;
-    }
-    if (depth < STACK_DEPTH) {
-      fixed->stack[depth++] = contents_of(fixed->pages, at);
-    } else {
-      turn_grey(marker, at);
+    const Slot at = slot_of(pages, offsets[i]);
+    candidates[i].white = &pages[at.page].white[at.slot / WORD_BITS];
+    candidates[i].bit = bit_of(at.slot);
+    candidates[i].contents = 0U;
+    if (offsets[i] < pointer_size) {
+      __builtin_prefetch(image + offsets[i]);
+      candidates[i].contents = contents_of(pages, at);
     }
   }
-  return depth;
+
+  Pending* const stack = marker->stack;
+  size_t depth = marker->depth;
+  for (size_t i = 0U; i < count; ++i) {
+    const Candidate candidate = candidates[i];
+    if (*candidate.white & candidate.bit) {
+      *candidate.white ^= candidate.bit;
+      if (!candidate.contents) {
+        continue;
+      }
+      if (depth < STACK_DEPTH) {
+        stack[depth++] = candidate.contents;
+      } else {
+        turn_grey(marker, slot_of(pages, offsets[i]));
+      }
+    }
+  }
+  marker->depth = depth;
 }
 
 void marker_scan(Marker* marker, Words words)
 {
-  const Marker fixed = *marker;
-  marker->depth = scan(marker, &fixed, marker->depth, words.first, words.count);
+  size_t offsets[BATCH_WORDS];
+  for (size_t done = 0U; done < words.count; done += BATCH_WORDS) {
+    const Words part = {words.first + done, min_size(BATCH_WORDS, words.count - done)};
+    mark_batch(marker, offsets, gather(marker, offsets, 0U, part));
+  }
 }
 
 void marker_scan_foreign(Marker* marker, Words words)
@@ -181,53 +224,42 @@ void marker_mark(Marker* marker, const void* address)
   marker_scan(marker, (Words){&word, 1U});
 }
 
-static const Word* image_at(const Marker* marker, size_t granule)
-{
-  return (const Word*)(const void*)(marker->image + granule * TACET_GRANULE);
-}
-
 void marker_mark_children(Marker* marker, const void* address)
 {
   const size_t offset = (uintptr_t)address - (uintptr_t)marker->memory;
   if (offset < marker->pointer_size) {
-    const Pending all = contents_of(marker->pages, slot_of(marker->pages, offset));
-    marker_scan(marker,
-                (Words){image_at(marker, all.first), all.count * WORDS_PER_GRANULE});
+    marker_scan(marker, words_of(marker, contents_of(marker->pages, slot_of(marker->pages, offset))));
   }
 }
 
 bool marker_drain(Marker* marker, size_t budget)
 {
-  const Marker fixed = *marker;
-  size_t depth = marker->depth;
-  Pending queue[PREFETCH_DEPTH];
-  size_t n_in = 0U;
-  size_t n_out = 0U;
+  size_t offsets[BATCH_WORDS];
+  Pending* const stack = marker->stack;
+  const Marker fixed = *marker; // No store aliases a copy, so it stays in registers
+  for (size_t spent = 0U; spent < budget;) {
+    size_t depth = marker->depth;
+    if (!depth && !(depth = marker->first_grey ? take_grey(marker) : 0U)) {
+      return true;
+    }
 
-  for (size_t spent = 0U;;) {
-    while (depth && n_in - n_out < PREFETCH_DEPTH && spent < budget) {
-      Pending piece = fixed.stack[--depth];
-      if (piece.count > PIECE_GRANULES) {
-        fixed.stack[depth++] =
-            (Pending){piece.first + PIECE_GRANULES, piece.count - PIECE_GRANULES};
-        piece.count = PIECE_GRANULES;
+    size_t count = 0U;
+    while (depth && count <= BATCH_WORDS - PIECE_WORDS) {
+      Pending piece = stack[--depth];
+      if (piece >= pending(0U, PIECE_GRANULES + 1U)) {
+        stack[depth++] = piece + PIECE_GRANULES - pending(0U, PIECE_GRANULES);
+        piece = pending((uint32_t)piece, PIECE_GRANULES);
       }
-      __builtin_prefetch(image_at(&fixed, piece.first));
-      queue[n_in++ % PREFETCH_DEPTH] = piece;
-      spent += piece.count;
+      const Words words = words_of(&fixed, piece);
+      for (size_t i = 0U; i < words.count; i += WORDS_PER_GRANULE) {
+        count = gather(&fixed, offsets, count, (Words){words.first + i, WORDS_PER_GRANULE});
+      }
+      spent += words.count;
     }
-
-    if (n_out != n_in) {
-      const Pending piece = queue[n_out++ % PREFETCH_DEPTH];
-      depth = scan(marker, &fixed, depth, image_at(&fixed, piece.first),
-                   piece.count * WORDS_PER_GRANULE);
-    } else if (!depth && marker->first_grey) {
-      depth = take_grey(marker);
-    } else {
-      marker->depth = depth;
-      return !depth;
-    }
+    marker->depth = depth;
+    mark_batch(marker, offsets, count);
   }
+  return false;
 }
 
 void marker_keep(Marker* marker, const void* start, size_t size)

@@ -33,11 +33,9 @@ typedef struct {
   bool zeroed; ///< Set by the sweep.
 } PageView;
 
-/// Part of the pointer space that is yet to be scanned, in granules.
-typedef struct {
-  uint32_t first;
-  uint32_t count;
-} Pending;
+/// Part of the pointer space that is yet to be scanned: a count of granules in the high
+/// half, and the first of them in the low.
+typedef uint64_t Pending;
 
 typedef struct {
   char* memory;
@@ -77,7 +75,7 @@ void marker_mark(Marker* marker, const void* address);
 /// Marks what the object at `address` points to, but not the object.
 void marker_mark_children(Marker* marker, const void* address);
 
-/// Follows pointers through about `budget` granules, and returns true once none is
+/// Follows pointers through about `budget` words, and returns true once none is
 /// left.
 bool marker_drain(Marker* marker, size_t budget);
 
