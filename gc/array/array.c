@@ -200,7 +200,9 @@ TacetArray* tacet_array_new(TacetHeap* heap, size_t length, size_t element_size)
     if (!writable_piece(heap, array, piece)) {
       dismantle(heap, array->links, HEADER_LINKS, array->levels);
       // That made garbage, so another collection in this block is no longer in vain.
-      heap->resort_failed = heap->resort_failed && !piece;
+      if (piece) {
+        heap->vain_resorts[0] = heap->vain_resorts[1] = 0U;
+      }
       return NULL;
     }
   }

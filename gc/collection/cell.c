@@ -3,6 +3,7 @@
 #include "collection/cell.h"
 
 #include "collection/probe.h"
+#include "collection/weak.h"
 #include "heap/heap.h"
 
 #include <tacet/shared.h>
@@ -10,11 +11,6 @@
 #include <assert.h>
 
 static_assert(sizeof(Cell) <= CELL_BYTES, "a cell must fit its size class");
-
-typedef struct {
-  TacetHeap* heap;
-  Marker* marker;
-} Pass;
 
 Cell* cell_new(TacetHeap* heap, unsigned state, void* target, TacetFinalizerFunc func,
                void* data)
@@ -69,22 +65,15 @@ bool cells_visit(TacetHeap* heap, Visitor visitor, CellFunc func, void* context)
   return visitor == BY_OWNER || !handover_is_cancelled(&heap->handover);
 }
 
-static void forget_read(Cell* cell, void* context)
+bool cells_pass(TacetHeap* heap, Marker* marker, Visitor visitor, CellFunc func)
 {
-  (void)context;
-  if (cell_state(cell) == (CELL_WEAK | CELL_READ)) {
-    (void)cell_change(cell, CELL_WEAK | CELL_READ, CELL_WEAK);
-  }
-}
-
-bool cells_forget_reads(TacetHeap* heap)
-{
-  return cells_visit(heap, BY_COLLECTOR, forget_read, NULL);
+  CellPass pass = {heap, marker};
+  return cells_visit(heap, visitor, func, &pass) && marker_drain(marker, SIZE_MAX);
 }
 
 static void mark_for_finalizer(Cell* cell, void* context)
 {
-  Marker* const marker = ((Pass*)context)->marker;
+  Marker* const marker = ((CellPass*)context)->marker;
   const unsigned state = cell_state(cell);
   if (state >= CELL_ARMED && state <= CELL_FINALIZING) {
     marker_mark(marker, cell);
@@ -95,22 +84,9 @@ static void mark_for_finalizer(Cell* cell, void* context)
   }
 }
 
-static void clear_weak(Cell* cell, void* context)
-{
-  Marker* const marker = ((Pass*)context)->marker;
-  if ((cell_state(cell) & ~(unsigned)CELL_READ) != CELL_WEAK) {
-    return;
-  }
-  // Whoever gets to the state first wins: this clears it, or a read keeps the target.
-  if (marker_colour(marker, cell->target) != COLOUR_WHITE ||
-      !cell_change(cell, CELL_WEAK, CELL_SPENT)) {
-    marker_mark(marker, cell->target);
-  }
-}
-
 static void mark_for_order(Cell* cell, void* context)
 {
-  Marker* const marker = ((Pass*)context)->marker;
+  Marker* const marker = ((CellPass*)context)->marker;
   if (cell_state(cell) == CELL_ARMED_ORDERED &&
       marker_colour(marker, cell->target) != COLOUR_KEPT) {
     marker_mark_children(marker, cell->target);
@@ -119,7 +95,7 @@ static void mark_for_order(Cell* cell, void* context)
 
 static void make_due(Cell* cell, void* context)
 {
-  const Pass* const pass = context;
+  const CellPass* const pass = context;
   const unsigned state = cell_state(cell);
   if (state != CELL_ARMED && state != CELL_ARMED_ORDERED) {
     return;
@@ -143,27 +119,25 @@ static void release(Cell* cell, void* context)
 
 static void release_if_dead(Cell* cell, void* context)
 {
-  if (marker_colour(((Pass*)context)->marker, cell) == COLOUR_WHITE) {
+  if (marker_colour(((CellPass*)context)->marker, cell) == COLOUR_WHITE) {
     release(cell, NULL);
   }
 }
 
 bool cells_settle(TacetHeap* heap, Marker* marker, Visitor visitor)
 {
-  static const CellFunc passes[] = {mark_for_finalizer, clear_weak,
-                                    mark_for_order,     make_due,
-                                    mark_for_finalizer, release_if_dead};
+  if (!cells_pass(heap, marker, visitor, mark_for_finalizer)) {
+    return false;
+  }
   if (visitor == BY_OWNER) {
-    (void)cells_visit(heap, BY_OWNER, forget_read, NULL); // It sees all that was read
+    weak_settle_in_place(heap, marker);
+  } else if (!weak_settle(heap, marker)) {
+    return false;
   }
-  Pass pass = {heap, marker};
-  for (size_t i = 0U; i < sizeof(passes) / sizeof(passes[0]); ++i) {
-    if (!cells_visit(heap, visitor, passes[i], &pass)) {
-      return false;
-    }
-    (void)marker_drain(marker, SIZE_MAX);
-  }
-  return true;
+  return cells_pass(heap, marker, visitor, mark_for_order) &&
+         cells_pass(heap, marker, visitor, make_due) &&
+         cells_pass(heap, marker, visitor, mark_for_finalizer) &&
+         cells_pass(heap, marker, visitor, release_if_dead);
 }
 
 void cells_release_all(TacetHeap* heap)

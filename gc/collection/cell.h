@@ -28,16 +28,16 @@ typedef enum {
   CELL_FINALIZING,
   CELL_REF,
 
-  /// Added to a weak cell's state when it is read. The owner may then have the target,
-  /// though the snapshot does not show that.
+  // Added to a weak cell's state: see collection/weak.h.
   CELL_READ = 8,
+  CELL_CONDEMNED = 16,
 } CellState;
 
 typedef struct {
   atomic_uint state;
   void* target; ///< An object, or a TacetShared.
   TacetFinalizerFunc func;
-  void* data;
+  void* data; ///< The finalizer's, or a weak cell's heap.
 } Cell;
 
 /// Who is visiting.
@@ -47,6 +47,11 @@ typedef enum {
 } Visitor;
 
 typedef void (*CellFunc)(Cell* cell, void* context);
+
+typedef struct {
+  TacetHeap* heap;
+  Marker* marker;
+} CellPass;
 
 static inline unsigned cell_state(const Cell* cell)
 {
@@ -66,8 +71,8 @@ Cell* cell_new(TacetHeap* heap, unsigned state, void* target, TacetFinalizerFunc
 /// Calls `func` for every cell, and returns false if the cycle was cancelled first.
 bool cells_visit(TacetHeap* heap, Visitor visitor, CellFunc func, void* context);
 
-/// Forgets which weak cells have been read, just before a snapshot. Collector only.
-bool cells_forget_reads(TacetHeap* heap);
+/// The same with a CellPass as the context, after which it drains the marker.
+bool cells_pass(TacetHeap* heap, Marker* marker, Visitor visitor, CellFunc func);
 
 /// Ends marking: clears weak cells, makes finalizers due, marks what those need, and
 /// releases dead references. Returns false if the cycle was cancelled.

@@ -2,6 +2,7 @@
 
 #include "collection/cell.h"
 #include "collection/probe.h"
+#include "collection/weak.h"
 #include "heap/heap.h"
 #include "runtime/buffer.h"
 #include "runtime/os.h"
@@ -75,7 +76,7 @@ static CycleResult begin(TacetHeap* heap, bool urgent)
   if (is_replicated(heap) && !replica_catch_up(heap, STEP_BYTES)) {
     return CYCLE_CONTINUES;
   }
-  if (!handover_begin(&heap->handover) || !cells_forget_reads(heap)) {
+  if (!handover_begin(&heap->handover) || !weak_forget_reads(heap)) {
     return CYCLE_DROPPED;
   }
   probe(STEP_BEGUN);

@@ -97,7 +97,7 @@ static void take_over_and_collect(TacetHeap* heap, Reach reach)
   sweep(heap);
 
   if (heap->front.log_end) {
-    store_log_lose(&heap->log);
+    store_log_renew(heap);
     if (heap->settings.debug) {
       (void)replica_catch_up(heap, SIZE_MAX);
     }
@@ -152,9 +152,6 @@ void tacet_collect(TacetHeap* heap)
   }
   heap_open(heap);
   collect_in_place(heap, ROOTS_ONLY);
-  if (heap->front.log_end) {
-    store_log_publish(heap);
-  }
   heap->cost_ticks = 0U; // It was no block's
   heap_close(heap);
 }

@@ -109,7 +109,8 @@ static inline Pending contents_of(const PageView* pages, Slot at)
 static inline Words words_of(const Marker* marker, Pending piece)
 {
   const char* const start = marker->image + (size_t)(uint32_t)piece * TACET_GRANULE;
-  return (Words){(const Word*)(const void*)start, (size_t)(piece >> 32U) * WORDS_PER_GRANULE};
+  return (Words){(const Word*)(const void*)start,
+                 (size_t)(piece >> 32U) * WORDS_PER_GRANULE};
 }
 
 static __attribute__((cold, noinline)) void turn_grey(Marker* marker, Slot at)
@@ -141,9 +142,10 @@ static size_t take_grey(Marker* marker)
   return depth;
 }
 
-// Marking goes in three passes over a batch: gather, resolve, mark. Within a pass no step
-// depends on the one before, so the processor overlaps their latencies and cache misses.
-// Done a pointer at a time, each would wait for the last one's store to the bitmap.
+// Marking goes in three passes over a batch: gather, resolve, mark. Within a pass no
+// step depends on the one before, so the processor overlaps their latencies and cache
+// misses. Done a pointer at a time, each would wait for the last one's store to the
+// bitmap.
 
 /// A word that points into the heap.
 typedef struct {
@@ -152,7 +154,8 @@ typedef struct {
   Pending contents; ///< Empty for an atomic object.
 } Candidate;
 
-static inline size_t gather(const Marker* marker, size_t* offsets, size_t count, Words words)
+static inline size_t gather(const Marker* marker, size_t* offsets, size_t count,
+                            Words words)
 {
   const uintptr_t memory = (uintptr_t)marker->memory;
   const size_t size = marker->size;
@@ -228,7 +231,8 @@ void marker_mark_children(Marker* marker, const void* address)
 {
   const size_t offset = (uintptr_t)address - (uintptr_t)marker->memory;
   if (offset < marker->pointer_size) {
-    marker_scan(marker, words_of(marker, contents_of(marker->pages, slot_of(marker->pages, offset))));
+    marker_scan(marker, words_of(marker, contents_of(marker->pages,
+                                                     slot_of(marker->pages, offset))));
   }
 }
 
@@ -252,7 +256,8 @@ bool marker_drain(Marker* marker, size_t budget)
       }
       const Words words = words_of(&fixed, piece);
       for (size_t i = 0U; i < words.count; i += WORDS_PER_GRANULE) {
-        count = gather(&fixed, offsets, count, (Words){words.first + i, WORDS_PER_GRANULE});
+        count =
+            gather(&fixed, offsets, count, (Words){words.first + i, WORDS_PER_GRANULE});
       }
       spent += words.count;
     }

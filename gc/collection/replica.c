@@ -39,8 +39,11 @@ void replica_init(TacetHeap* heap, Arena* arena, size_t bytes)
   }
 }
 
-void store_log_lose(StoreLog* log)
+static void declare_loss(StoreLog* log)
 {
+  // This must follow the position. A collector that saw the loss first would go on to
+  // replay records from before it over its fresh copy.
+
   atomic_fetch_add_explicit(&log->losses, 1U, memory_order_release);
 }
 
@@ -51,10 +54,7 @@ void store_log_publish(TacetHeap* heap)
   size_t count =
       log->half_size - 1U - (size_t)(heap->front.log_end - heap->front.log_next);
   const bool full = heap->front.log_next == heap->front.log_end;
-  if (full) {
-    heap->stats.log_overflows += !log->full;
-    store_log_lose(log);
-  }
+  heap->stats.log_overflows += full && !log->full;
   log->full = full;
 
   // Acquire: the collector has finished with the other half before it is written again.
@@ -70,6 +70,15 @@ void store_log_publish(TacetHeap* heap)
                         memory_order_relaxed);
   // Release: pairs with store_log_position().
   atomic_store_explicit(&log->written, log->half_start + count, memory_order_release);
+  if (full) {
+    declare_loss(log);
+  }
+}
+
+void store_log_renew(TacetHeap* heap)
+{
+  store_log_publish(heap);
+  declare_loss(&heap->log);
 }
 
 void tacet_copy(TacetHeap* heap, void* to, const void* from, size_t size)

@@ -53,7 +53,7 @@ static inline uint64_t store_log_position(const StoreLog* log)
   return atomic_load_explicit(&log->written, memory_order_acquire);
 }
 
-/// Acquire: pairs with store_log_lose(), so that a copy sees what went unrecorded.
+/// Acquire: pairs with declare_loss(), so that a copy sees what went unrecorded.
 static inline uint64_t store_log_losses(const StoreLog* log)
 {
   return atomic_load_explicit(&log->losses, memory_order_acquire);
@@ -69,7 +69,7 @@ static inline uint64_t store_log_stores(const StoreLog* log)
 void store_log_publish(TacetHeap* heap);
 
 /// Declares that the heap has changed in ways that the log does not show. Owner only.
-void store_log_lose(StoreLog* log);
+void store_log_renew(TacetHeap* heap);
 
 // The rest is the collector's, or in debug mode the owner's.
 

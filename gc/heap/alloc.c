@@ -8,6 +8,9 @@
 /// How much of a waiting verdict to apply between two attempts.
 #define VERDICT_BATCH 32U
 
+/// Enough for a caller to drop something and ask again, twice.
+#define MAX_VAIN_RESORTS 3U
+
 static void* take(TacetHeap* heap, TacetSpace which, unsigned size_class, size_t size)
 {
   Space* const space = &heap->spaces[which];
@@ -32,7 +35,8 @@ static bool may_resort(const TacetHeap* heap, TacetSpace space, size_t size)
 {
   const size_t capacity = heap->settings.bytes[space];
   return heap->stack_top && !heap->paused && size <= capacity &&
-         (!heap->resort_failed || pacer_fresh(heap, space) >= capacity / 16U ||
+         (heap->vain_resorts[space] < MAX_VAIN_RESORTS ||
+          pacer_fresh(heap, space) >= capacity / 16U ||
           heap->settings.kind == TACET_OFFLINE_HEAP);
 }
 
@@ -46,7 +50,9 @@ make_room_and_take(TacetHeap* heap, TacetSpace space, unsigned size_class, size_
   if (!object && may_resort(heap, space, size)) {
     collect_late(heap, WITH_STACK);
     object = take(heap, space, size_class, size);
-    heap->resort_failed = !object;
+    heap->vain_resorts[space] =
+        object ? 0U
+               : (uint8_t)min_size(heap->vain_resorts[space] + 1U, MAX_VAIN_RESORTS);
   }
   if (!object) {
     heap->starved = heap->starved || size <= heap->settings.bytes[space];

@@ -45,7 +45,7 @@ static void attend(TacetHeap* heap, double seconds)
 {
   const bool allocated = heap->n_refills || heap->starved;
   keep_up(heap, seconds);
-  heap->resort_failed = false;
+  heap->vain_resorts[0] = heap->vain_resorts[1] = 0U;
   if (heap->settings.debug) {
     collect_in_place(heap, ROOTS_ONLY);
   } else if (allocated && must_collect(heap)) {

@@ -106,8 +106,8 @@ void tacet_heap_free(TacetHeap* heap)
   heap->hook = NULL;
   roots_truncate(&heap->roots, 1U);
 
-  names_withdraw_all(heap);
   cells_finalize_all(heap);
+  names_withdraw_all(heap);
   orphans_adopt(heap);
 }
 

@@ -10,6 +10,7 @@
 #include "collection/replica.h"
 #include "collection/snapshot.h"
 #include "collection/verdict.h"
+#include "collection/weak.h"
 #include "heap/roots.h"
 #include "heap/settings.h"
 #include "heap/space.h"
@@ -36,9 +37,9 @@ struct TacetHeap {
   uint64_t cost_ticks; ///< Spent on collection in this block.
   uint32_t n_refills;  ///< Allocations off the inline path since the last safe point.
   bool paused;
-  bool starved;         ///< An allocation has failed since the last exact collection.
-  bool resort_failed;   ///< Allocation has collected in vain since the last safe point.
-  bool always_attended; ///< Every safe point has work: debug, or a store log.
+  bool starved; ///< An allocation has failed since the last exact collection.
+  uint8_t vain_resorts[2]; ///< Times in this slice that allocation collected in vain.
+  bool always_attended;    ///< Every safe point has work: debug, or a store log.
   Timing timing;
   Pacer pacer;
   TacetStats stats;
@@ -51,6 +52,7 @@ struct TacetHeap {
   _Atomic(SnapshotRequest) request;
   atomic_bool snapshot_wanted;
   atomic_bool finalizers_due;
+  _Atomic(Sentence) sentence;
 
   // Written by the owner for the collector.
   alignas(CACHE_LINE) Pressure pressure;

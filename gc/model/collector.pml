@@ -69,12 +69,22 @@ inline tacet_stored(slot) {
 #endif
 }
 
-inline store_log_publish() {
+inline declare_loss() {
 #ifndef BUG_LOSS_UNNOTICED
   lost = lost || log_full;
 #endif
-  log_full = false;
-  log_published = log_slot != NIL
+  log_full = false
+}
+
+inline store_log_publish() {
+#ifdef BUG_LOSS_BEFORE_POSITION
+  atomic { declare_loss() };
+#endif
+#ifdef REPLICATED
+  log_published = log_slot != NIL;
+  atomic { declare_loss() };
+#endif
+  skip
 }
 
 inline space_take_slots(o) {
@@ -139,7 +149,7 @@ inline collect_in_place() {
     assert(kept == 2 || taken[2] == REACHABLE(2));
     kept = NIL;
 #ifdef REPLICATED
-    lost = true /* store_log_lose() */
+    lost = true /* store_log_renew() */
 #endif
   };
   taken_over = false /* handover_give_back() */
@@ -178,8 +188,9 @@ active proctype owner() {
     :: root = held
     :: atomic { root != NIL -> next[root] = held; tacet_stored(root) }
     :: atomic { root != NIL -> next[root] = NIL; tacet_stored(root) }
-    :: atomic { held = NIL; check_reachable(); store_log_publish(); break } /* safe_point() */
+    :: atomic { held = NIL; check_reachable(); break } /* safe_point() */
     od;
+    store_log_publish();
     if
     :: atomic { verdict_apply() }
     :: collect_in_place()

@@ -45,8 +45,9 @@ class Models(unittest.TestCase):
     def test_replicated_heap(self):
         self.assert_holds("collector.pml", "REPLICATED")
 
-    def test_replicated_bug_is_caught(self):
-        self.assert_caught("collector.pml", ["LOSS_UNNOTICED"], "REPLICATED")
+    def test_replicated_bugs_are_caught(self):
+        bugs = ["LOSS_UNNOTICED", "LOSS_BEFORE_POSITION"]
+        self.assert_caught("collector.pml", bugs, "REPLICATED")
 
     def test_registry(self):
         self.assert_holds("registry.pml")

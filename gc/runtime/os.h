@@ -24,6 +24,13 @@ bool os_lock(const void* start, size_t size);
 /// Maps in every page of a range without changing it, for writing too if `writable`.
 void os_prefault(const void* start, size_t size, bool writable);
 
+/// Locks what is in memory of a range, and leaves its gaps empty.
+void os_lock_resident(const void* start, size_t size);
+
+/// Prepares a whole mapping for os_discard(). Doing that for each gap would split it,
+/// and a process may have only so many mappings.
+void os_allow_discards(void* start, size_t size);
+
 /// Gives the whole pages within a range back to the system. They read as zero after.
 void os_discard(void* start, size_t size);
 

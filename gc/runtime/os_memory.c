@@ -82,15 +82,23 @@ void os_prefault(const void* start, size_t size, bool writable)
   }
 }
 
+void os_lock_resident(const void* start, size_t size)
+{
+  (void)mlock2(start, size, MLOCK_ONFAULT);
+}
+
+void os_allow_discards(void* start, size_t size)
+{
+  (void)munlock(start, size);
+  (void)madvise(start, size,
+                MADV_NOHUGEPAGE); // Or the kernel would fill the gaps again
+}
+
 void os_discard(void* start, size_t size)
 {
   const size_t page = system_page();
   const size_t before = (size_t) - (uintptr_t)start % page;
   if (size >= before + page) {
-    char* const first = (char*)start + before;
-    const size_t length = (size - before) / page * page;
-    (void)munlock(first, length);
-    (void)madvise(first, length, MADV_NOHUGEPAGE); // Or the kernel would fill it again
-    (void)madvise(first, length, MADV_DONTNEED);
+    (void)madvise((char*)start + before, (size - before) / page * page, MADV_DONTNEED);
   }
 }

@@ -21,12 +21,12 @@ static void shrink_space(const Space* space)
     if (empty > used) {
       os_prefault(space->memory + used * PAGE_BYTES, (empty - used) * PAGE_BYTES,
                   false);
-      (void)os_lock(space->memory + used * PAGE_BYTES, (empty - used) * PAGE_BYTES);
     }
     os_discard(space->memory + empty * PAGE_BYTES, count * PAGE_BYTES);
     os_discard(&space->spans[empty], count * sizeof(Span));
     used = empty + count;
   }
+  os_lock_resident(space->memory, pool_extent(&space->pool) * PAGE_BYTES);
 }
 
 /// Returns false if the heap has gone altogether.
@@ -38,6 +38,7 @@ static bool shrink(TacetHeap* heap)
     return false;
   }
   collect_in_place(heap, ROOTS_ONLY);
+  os_allow_discards(heap->mapping.start, heap->mapping.size);
   shrink_space(&heap->spaces[TACET_POINTER_SPACE]);
   shrink_space(&heap->spaces[TACET_ATOMIC_SPACE]);
   os_discard(heap->scratch.start, heap->scratch.size);

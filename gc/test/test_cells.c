@@ -159,6 +159,34 @@ static void test_read_after_the_snapshot_keeps_the_target(void** state)
   rig_free(rig);
 }
 
+static void test_weak_references_to_one_object_agree(void** state)
+{
+  (void)state;
+  for (unsigned variant = 0U; variant < 6U; ++variant) {
+    Rig* const rig = start(TACET_SNAPSHOT_HEAP);
+    freeze_at(variant / 3U ? STEP_CONDEMNED : STEP_MARKING);
+    Box* const outer = new_box(rig, 1U, new_box(rig, 2U, NULL));
+    rig->roots[1] = tacet_weak_new(rig->heap, outer->inner);
+    rig->roots[2] = tacet_weak_new(rig->heap, outer);
+    rig_leave(rig);
+    REPEAT_UNTIL(is_frozen(), rig_idle(rig));
+
+    // Through the cell that is condemned first or the other, then perhaps a takeover.
+    rig_enter(rig);
+    assert_non_null(rig->roots[0] = tacet_weak_get(rig->roots[variant % 3U ? 2U : 1U]));
+    if (variant % 3U == 2U) {
+      tacet_collect(rig->heap);
+    }
+    rig_leave(rig);
+    thaw();
+    REPEAT_UNTIL(rig->stats->gap_snapshots >= 2U, rig_idle(rig));
+    const Box* const inner = read_weak(rig);
+    assert_non_null(inner);
+    assert_int_equal(inner->value, 2U);
+    rig_free(rig);
+  }
+}
+
 static void test_weak_reference_clears_before_the_finalizer(void** state)
 {
   (void)state;
@@ -181,6 +209,7 @@ int main(void)
       cmocka_unit_test(test_order_and_cycles),
       cmocka_unit_test(test_weak_reference_clears_though_it_is_polled),
       cmocka_unit_test(test_read_after_the_snapshot_keeps_the_target),
+      cmocka_unit_test(test_weak_references_to_one_object_agree),
       cmocka_unit_test(test_weak_reference_clears_before_the_finalizer),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -146,6 +146,18 @@ static void ask_in_vain(void* data)
   }
 }
 
+static void ask_drop_and_ask_again(void* data)
+{
+  Rig* const rig = ((Job*)data)->rig;
+  assert_null(tacet_alloc(rig->heap, 48U));
+  Link* link = rig->roots[0];
+  while (link->value > 3000U) {
+    link = link->next;
+  }
+  TACET_STORE(rig->heap, link->next, NULL);
+  assert_non_null(tacet_alloc(rig->heap, 48U));
+}
+
 static void release(void* data)
 {
   ((Job*)data)->rig->roots[0] = NULL;
@@ -164,8 +176,9 @@ static void test_full_heap_recovers(void** state)
     const uint64_t collections = rig->stats->late_collections;
     tacet_run(rig->heap, BLOCK_SECONDS, ask_in_vain, &job);
     assert_int_equal(rig->stats->failed_allocations, 101U);
-    assert_in_range(rig->stats->late_collections - collections, 1U, 2U);
+    assert_in_range(rig->stats->late_collections - collections, 3U, 4U);
 
+    tacet_run(rig->heap, BLOCK_SECONDS, ask_drop_and_ask_again, &job);
     tacet_run(rig->heap, BLOCK_SECONDS, release, &job);
     REPEAT_UNTIL(!rig_used(rig), rig_idle(rig));
     tacet_run(rig->heap, BLOCK_SECONDS, fill, &job);

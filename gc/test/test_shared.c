@@ -192,6 +192,35 @@ static void test_value_outlives_its_heap_and_the_rest_goes(void** state)
   rig_free(keeper);
 }
 
+static size_t count_mappings(void)
+{
+  FILE* const maps = fopen("/proc/self/maps", "r");
+  assert_non_null(maps);
+  size_t count = 0U;
+  for (int c = 0; (c = getc(maps)) != EOF;) {
+    count += c == '\n';
+  }
+  (void)fclose(maps);
+  return count;
+}
+
+static void test_scattered_orphan_stays_a_few_mappings(void** state)
+{
+  (void)state;
+  const size_t before = count_mappings();
+  Rig* const rig = rig_new((TacetHeapOptions){.kind = TACET_OFFLINE_HEAP});
+  rig_enter(rig);
+  void** const pages = tacet_alloc(rig->heap, 400U * sizeof(void*));
+  for (size_t i = 0U; i < 800U; ++i) {
+    pages[i / 2U] = tacet_alloc_atomic(rig->heap, 4U * KIB);
+  }
+  TacetShared* shared = NULL;
+  assert_int_equal(tacet_share(rig->heap, pages, TYPE, &shared), TACET_SUCCESS);
+  rig_free(rig);
+  assert_in_range(count_mappings(), 1U, before + 50U);
+  tacet_shared_release(shared);
+}
+
 static void test_chain_of_orphans_goes_without_a_runtime(void** state)
 {
   (void)state;
@@ -294,6 +323,7 @@ int main(void)
       cmocka_unit_test(test_limits),
       cmocka_unit_test(test_dead_reference_lets_go),
       cmocka_unit_test(test_value_outlives_its_heap_and_the_rest_goes),
+      cmocka_unit_test(test_scattered_orphan_stays_a_few_mappings),
       cmocka_unit_test(test_chain_of_orphans_goes_without_a_runtime),
       cmocka_unit_test(test_readers_while_publishers_come_and_go),
   };

@@ -3,7 +3,8 @@
 // Memory comes back zeroed and aligned to 16 bytes, and lives while any aligned word in
 // a root or a live pointer object points at or into it. A pointer just past the end
 // does not count. The result is null only if the object does not fit even after a
-// collection; a size of 0 gives a distinct object.
+// collection. After three such failures in a row, the rest of the slice fails without
+// one, unless it calls tacet_collect(). A size of 0 gives a distinct object.
 
 #ifndef TACET_ALLOC_H
 #define TACET_ALLOC_H

@@ -18,8 +18,9 @@ TACET_BEGIN_DECLS
 TACET_API TacetHeapKind tacet_heap_kind(const TacetHeap* heap);
 
 /// Begins what tacet_run() does around its function. The stack below `stack_top` is a
-/// root for collections made [inside]. If it is null, allocation never collects, and
-/// the heap keeps a reserve for the next block instead. [owner] [realtime]
+/// root for collections made [inside]. If it is null, no stack is: allocation then
+/// never collects, and the heap keeps a reserve for the next block instead. [owner]
+/// [realtime]
 TACET_API void tacet_enter(TacetHeap* heap, const void* stack_top);
 
 /// Ends a block of `seconds`. Only the roots count from here on. [inside] [realtime]

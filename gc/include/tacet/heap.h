@@ -34,7 +34,8 @@ typedef enum {
   TACET_REPLICATED_HEAP,
 
   /// For code without a deadline. The sizes are only upper limits: memory is touched
-  /// as it is needed, and allocation itself collects. Nothing on it is [realtime].
+  /// as it is needed, and allocation itself collects. Nothing on it is [realtime], and
+  /// it logs no warnings.
   TACET_OFFLINE_HEAP,
 } TacetHeapKind;
 

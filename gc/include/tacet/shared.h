@@ -6,6 +6,9 @@
 //
 // Nothing that a value reaches may change, have a finalizer, or point into a plugin's
 // code or static data, since the plugin may be unloaded first.
+//
+// The collector thread frees dead values. If no realtime heap exists there is none, and
+// any call here or in <tacet/registry.h> that gives up the last count blocks to do it.
 
 #ifndef TACET_SHARED_H
 #define TACET_SHARED_H
@@ -34,7 +37,7 @@ TACET_API TacetStatus tacet_share(TacetHeap* heap, const void* object, const cha
 /// Adds a count to a value that the caller holds. [any] [realtime]
 TACET_API void tacet_shared_retain(TacetShared* shared);
 
-/// Gives up a count. Accepts null. [any] [realtime] while any realtime heap exists.
+/// Gives up a count. Accepts null. [any] [realtime]
 TACET_API void tacet_shared_release(TacetShared* shared);
 
 /// Returns the object, which is valid while the value is held. [any] [realtime]

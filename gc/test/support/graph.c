@@ -18,7 +18,8 @@ struct Node {
   TacetSpace space;
   unsigned char filler;
   bool reached;
-  bool is_weak; ///< `object` is a TacetWeak, whose target is `weak_target`.
+  bool found_dead; ///< A weak reference to it has been cleared.
+  bool is_weak;    ///< `object` is a TacetWeak, whose target is `weak_target`.
   Node* weak_target;
   Node* edges[N_EDGES];
   size_t offsets[N_EDGES]; ///< How far into its target each edge points.
@@ -172,8 +173,8 @@ static void insert_weak(Graph* graph)
 static void revive(Graph* graph, Node* weak)
 {
   const char* const object = tacet_weak_get((TacetWeak*)(void*)weak->object);
-  if (!object) {
-    weak->weak_target = NULL;
+  if (weak->weak_target && !object) {
+    weak->weak_target->found_dead = true;
   } else if (weak->weak_target) {
     assert_ptr_equal(object, weak->weak_target->object);
     point(graph, random_holder(graph), weak->weak_target);
@@ -269,6 +270,7 @@ void graph_verify(Graph* graph)
   for (const Node* node = graph->nodes; node; node = node->next) {
     assert_true(!node->reached ||
                 tacet_find_object(graph->rig->heap, node->object).start);
+    assert_false(node->reached && node->found_dead);
   }
   forget_unreached(graph);
   assert_int_equal(graph->n_damaged, 0U);
