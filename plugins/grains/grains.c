@@ -84,7 +84,7 @@ static const TacetControl controls[] = {
                  .group = "Output", .designation = LV2_PARAMETERS__wetDryRatio,
                  .comment = "From the input alone to the grains alone."),
     TACET_METER(Cloud, grains, "Grains sounding", TACET_RANGE(0, 0, 8192),
-                .flags = TACET_INTEGER),
+                .group = "Output", .flags = TACET_INTEGER),
 };
 
 static const TacetProperty properties[] = {

@@ -242,19 +242,20 @@ static const TacetControl controls[] = {
         .comment = "For pedals that send 127 on one press and 0 on the next."),
 
     TACET_METER(Looper, status, "Status", TACET_RANGE(EMPTY, EMPTY, STOPPED),
-                .flags = TACET_CHOICE,
+                .group = "Loop", .flags = TACET_CHOICE,
                 .points = TACET_POINTS(
                     {"Empty", EMPTY}, {"Recording", RECORDING}, {"Playing", PLAYING},
                     {"Overdubbing", OVERDUBBING}, {"Stopped", STOPPED})),
-    TACET_METER(Looper, length, "Length", TACET_RANGE(0, 0, 70), .unit = LV2_UNITS__s),
-    TACET_METER(Looper, position, "Position", TACET_RANGE(0, 0, 100),
+    TACET_METER(Looper, length, "Length", TACET_RANGE(0, 0, 70), .group = "Loop",
+                .unit = LV2_UNITS__s),
+    TACET_METER(Looper, position, "Position", TACET_RANGE(0, 0, 100), .group = "Loop",
                 .unit = LV2_UNITS__pc),
     TACET_METER(Looper, undo_steps, "Undo steps", TACET_RANGE(0, 0, 100),
-                .flags = TACET_INTEGER),
+                .group = "Loop", .flags = TACET_INTEGER),
     TACET_METER(Looper, redo_steps, "Redo steps", TACET_RANGE(0, 0, 100),
-                .flags = TACET_INTEGER),
+                .group = "Loop", .flags = TACET_INTEGER),
     TACET_METER(Looper, max_length, "Longest loop", TACET_RANGE(0, 0, 70),
-                .unit = LV2_UNITS__s,
+                .group = "Loop", .unit = LV2_UNITS__s,
                 .comment = "A recording closes by itself at this length."),
 };
 

@@ -117,7 +117,7 @@ static void process(TacetKit* kit, void* instance, const TacetBlock* block)
 }
 
 static const TacetControl controls[] = {
-    TACET_METER(Tuning, status, "Status", .flags = TACET_CHOICE,
+    TACET_METER(Tuning, status, "Status", .group = "Tuning", .flags = TACET_CHOICE,
                 .points = TACET_POINTS({"Off", IDLE}, {"In force", IN_FORCE},
                                        {"Standing by", STANDING_BY}),
                 .comment = "Only one tuning plugin can be in force at a time."),
