@@ -9,11 +9,11 @@
 #include <stdlib.h>
 
 #define PIECE_SECONDS 5.0
-#define NOTES_PER_SECOND 5.0
+#define NOTES_PER_SECOND 20.0
 #define REPORTS 24U
 
 /// Room for code and stack that are first reached late. A leak of one 16-byte object
-/// per note would come to 26 times this in a day.
+/// per note would come to 100 times this in a day.
 #define MAX_GROWTH ((size_t)256U * 1024U)
 
 static double hours;
