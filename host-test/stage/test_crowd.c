@@ -40,7 +40,9 @@ static Queue playing = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, NUL
 static Queue finished = {PTHREAD_MUTEX_INITIALIZER, PTHREAD_COND_INITIALIZER, NULL,
                          NULL};
 
-static void push(Queue* queue, Seat* seat)
+/// Inlined with a choice of queues, this would be compiled to read both under one lock,
+/// which ThreadSanitizer reports.
+__attribute__((noinline)) static void push(Queue* queue, Seat* seat)
 {
   pthread_mutex_lock(&queue->mutex);
   seat->next = NULL;
