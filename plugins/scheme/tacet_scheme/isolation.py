@@ -26,7 +26,7 @@ FUNCTION = re.compile(
     r"([\w\s*]*?)\b(\w+)\(([^(){}]*)\)\s*(NORETURN)?\s*(;|\{.*)", re.S
 )
 TYPE = re.compile(r"(struct|union) \w+\s*(\{.*\})?;", re.S)
-VARIABLE = re.compile(r"([^=]*?\b([a-z]+\d*))(?: = ([-\d\s{},]*))?;", re.S)
+VARIABLE = re.compile(r"([^=]*?\b([a-z]+\d*))(?: = ([-\d\s{},]*)|( = &.*))?;", re.S)
 NAME = re.compile(r"(?<![.\w])(?<!->)([A-Za-z_]\w*)(\(\)?)?")
 CHARACTER = r"'(?:[^'\\]|\\[^']*|\\')'"
 
@@ -57,6 +57,7 @@ void scheme_main(void* instance)
 {{
   Instance* const self = instance;
   memcpy(&self->globals, &initial_globals, sizeof(Globals));
+  {addresses}
   stalin_main(self);
 }}
 """
@@ -164,7 +165,9 @@ def isolate(code: str) -> str:
     refuse_forbidden_calls("".join(function[0] for function in functions))
     names = {variable[2] for variable in variables}
     defined = {function[2] for function in functions if function[5] != ";"}
+    addresses = "\n  ".join(f"{v[2]}{v[4]};" for v in variables if v[4])
     return TEMPLATE.format(
+        addresses=use_instance(addresses, names, defined),
         directives="\n".join(directives),
         types="\n".join(types),
         members="\n".join(f"{variable[1]};" for variable in variables),

@@ -23,7 +23,8 @@
     ((10) (panic "On purpose"))
     ((11) (sqrt (- 1.0 key)))
     ((12) (controller (* key 100)))
-    ((13) (display "hello ") (display key) (newline) 0)
+    ((13) (display (list (string->symbol "hello") (if (> key 1) 'world 'you)))
+     (newline) 0)
     ((14) (* 0 (quotient (* (- 13 key) 65536 32768) (- 13 key))))
     (else 0)))
 

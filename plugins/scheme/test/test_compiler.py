@@ -90,7 +90,11 @@ class Declarations(Case):
 class Translation(Case):
     def test_unknown_variables_are_refused_and_not_shared(self):
         with self.assertRaisesRegex(reader.Error, "its own copy"):
-            isolation.isolate("int a1;\nint *a2 = &a1;\n")
+            isolation.isolate("int (*a1)(void);\n")
+
+    def test_an_address_is_that_in_the_instance(self):
+        code = isolation.isolate("int a1;\nint *q0 = &a1;\n")
+        self.assertIn("self->globals.q0 = &self->globals.a1;", code)
 
     def test_what_an_instrument_cannot_do(self):
         for body, message in (

@@ -146,4 +146,4 @@ class Isolation(RenderCase):
 
     def test_display_goes_to_the_log(self):
         r = self.render(PROBE, midi=note(13, 0, 0.0001), length=0.1)
-        self.assertIn("hello 13", r.log)
+        self.assertIn("(hello WORLD)", r.log)
