@@ -157,6 +157,13 @@ static Verdict cannot_start(void)
   return verdict;
 }
 
+static void add_remark(Verdict* verdict, const char* remark)
+{
+  const size_t length = strlen(verdict->text);
+  (void)snprintf(verdict->text + length, sizeof(verdict->text) - length, "%s(%s)",
+                 length ? " " : "", remark);
+}
+
 static Verdict attempt(TrialFunc func, const void* data, double patience)
 {
   record = mmap(NULL, sizeof(Record), PROT_READ | PROT_WRITE,
@@ -175,9 +182,7 @@ static Verdict attempt(TrialFunc func, const void* data, double patience)
   const bool fine =
       verdict.outcome == OUTCOME_PASSED || verdict.outcome == OUTCOME_SKIPPED;
   if (!fine && record->scene[0]) {
-    const size_t length = strlen(verdict.text);
-    (void)snprintf(verdict.text + length, sizeof(verdict.text) - length, " (%s)",
-                   record->scene);
+    add_remark(&verdict, record->scene);
   }
   munmap(record, sizeof(Record));
   return verdict;
@@ -188,6 +193,9 @@ Verdict trial_run(TrialFunc func, const void* data, double patience)
   Verdict verdict = attempt(func, data, patience);
   for (int i = 1; i < ATTEMPTS && verdict.outcome == OUTCOME_SUSPECT; ++i) {
     verdict = attempt(func, data, patience);
+    if (verdict.outcome == OUTCOME_PASSED) {
+      add_remark(&verdict, "on a later try, after a fault that did not recur");
+    }
   }
   if (verdict.outcome == OUTCOME_SUSPECT) {
     verdict.outcome = OUTCOME_FAILED;

@@ -71,6 +71,10 @@ static void be_a_bad_guest(Flawed* self)
   Dl_info library;
   if (has(self, "signal")) {
     (void)signal(SIGUSR1, SIG_IGN);
+  } else if (has(self, "signal-mask")) {
+    sigset_t all;
+    sigfillset(&all);
+    pthread_sigmask(SIG_BLOCK, &all, NULL);
   } else if (has(self, "priority")) {
     setpriority(PRIO_PROCESS, 0, getpriority(PRIO_PROCESS, 0) == 19 ? 18 : 19);
   } else if (has(self, "leak-memory")) {
@@ -106,6 +110,9 @@ static LV2_Handle instantiate(const LV2_Descriptor* descriptor, double rate,
   self->integer = self->map->map(self->map->handle, LV2_ATOM__Int);
 
   be_a_bad_guest(self);
+  if (has(self, "page-fault") && getenv("ONCE") && unlink(getenv("ONCE"))) {
+    self->flaw = ""; // Only the process that removes the file has the flaw.
+  }
   if ((has(self, "needs-mlock") && mlock(self->spare, SPARE_BYTES / 32U)) ||
       (has(self, "needs-log") && !lv2_features_data(features, LV2_LOG__log))) {
     abort();

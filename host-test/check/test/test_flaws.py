@@ -50,6 +50,7 @@ FLAWS = [
     ("rounding", "float-mode", "changed the host's rounding"),
     ("resets-mode", "float-mode", "changed the host's rounding"),
     ("signal", "signals", "User defined signal 1"),
+    ("signal-mask", "signals", "changed the mask"),
     ("priority", "scheduling", "changed the priority"),
     ("leak-memory", "reload", r"leaks \d+ allocated bytes"),
     ("leak-mapping", "reload", r"leaks \d+ mapped bytes"),
@@ -60,10 +61,10 @@ FLAWS = [
 EFFECT_CHECKS = {"in-place", "nan-input"}
 
 
-def check(*arguments, flaw="", path=BUNDLE.parent):
+def check(*arguments, flaw="", path=BUNDLE.parent, **env):
     return subprocess.run(
         [os.environ["TACET"], "check", *arguments],
-        env={**os.environ, "FLAW": flaw, "LV2_PATH": str(path), "LC_ALL": "C"},
+        env={**os.environ, "FLAW": flaw, "LV2_PATH": str(path), **env},
         capture_output=True,
         text=True,
     )
@@ -104,6 +105,13 @@ class Flaws(unittest.TestCase):
     def test_hang(self):
         result = check("urn:flawed:effect", "--only=sound", "--timeout=1", flaw="hang")
         self.assert_fails(result, "sound", "hung for 1 s")
+
+    def test_a_page_fault_that_does_not_recur_is_only_mentioned(self):
+        handle, once = tempfile.mkstemp()
+        os.close(handle)
+        arguments = ("urn:flawed:effect", "--only=realtime")
+        result = check(*arguments, flaw="page-fault", ONCE=once)
+        self.assertRegex(result.stdout, "^ok .*did not recur")
 
     def test_stray_symbol(self):
         binary = BUILD / "host-test/check/libstray.so"
