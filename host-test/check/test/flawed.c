@@ -110,7 +110,8 @@ static LV2_Handle instantiate(const LV2_Descriptor* descriptor, double rate,
   self->integer = self->map->map(self->map->handle, LV2_ATOM__Int);
 
   be_a_bad_guest(self);
-  if (has(self, "page-fault") && getenv("ONCE") && unlink(getenv("ONCE"))) {
+  const char* const once = getenv("ONCE");
+  if (once && unlink(once)) {
     self->flaw = ""; // Only the process that removes the file has the flaw.
   }
   if ((has(self, "needs-mlock") && mlock(self->spare, SPARE_BYTES / 32U)) ||
