@@ -48,6 +48,7 @@ MIMALLOC = [Need("libmimalloc-dev", "file", "/usr/include/mimalloc*")]
 CLANG = [
     Need("clang", "program", "clang"),
     Need("libclang-rt-dev", "file", "/usr/lib*/clang/*/lib/*/libclang_rt.fuzzer*"),
+    Need("llvm", "file", "/usr/bin/llvm-symbolizer*"),
 ]
 TEST = [
     *STALIN,

@@ -55,7 +55,7 @@ class DepsTest(unittest.TestCase):
 
     def test_every_later_command_counts_and_a_package_is_named_once(self):
         _, ran = self.deps(["test", "bench"], ["stalin", "ardour", "libmimalloc-dev"])
-        self.assertEqual(ran[1], f"{INSTALL} stalin ardour libmimalloc-dev")
+        self.assertEqual(ran[1], f"{INSTALL} stalin libmimalloc-dev ardour")
 
     def test_a_variant_brings_its_compiler(self):
         _, ran = self.deps(["test"], ["clang"], variant="asan")

@@ -69,7 +69,7 @@ class Headers(Case):
             int* f(tar_heap_t* heap) { tar_run_gc(heap); return GC_NEW(int); }\n"""
         for language in ("-xc -std=gnu89", "-xc -std=c99 -pedantic", "-xc++ -pedantic"):
             flags = [*language.split(), "-fsyntax-only", "-Wall", "-Wextra", "-Werror"]
-            result = self.call("clang", *flags, *HEADERS, "-", input=code)
+            result = self.call("cc", *flags, *HEADERS, "-", input=code)
             self.assertEqual(result.stderr, "")
 
     def test_what_is_unsupported_does_not_compile(self):
