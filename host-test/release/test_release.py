@@ -1,0 +1,45 @@
+"""This build keeps all that earlier releases offered."""
+
+import release_facts as facts
+from tacet_midi import note
+from tacet_sound import cents, pitch
+from tacet_test import RenderCase
+
+STATES = facts.FIXTURES / "states"
+
+
+class ReleaseTest(RenderCase):
+    def test_no_symbol_port_or_parameter_is_gone_or_changed(self):
+        current = facts.current_facts()
+        for path in {*current, *facts.FIXTURES.glob("*/*.txt")}:
+            with self.subTest(path.name):
+                recorded = facts.recorded_facts(path)
+                self.assertTrue(recorded, "Run `./waf record`")
+                self.assertEqual(sorted(recorded - current.get(path, set())), [])
+
+    def test_each_saved_state_loads_and_is_saved_alike(self):
+        for plugin in facts.built_plugins():
+            with self.subTest(plugin):
+                again = self.folder / "again"
+                self.render(plugin, load_state=STATES, save_state=again, length=0.01)
+                recorded = facts.state_facts(STATES, plugin)
+                self.assertTrue(recorded)
+                lost = recorded - facts.state_facts(again, plugin)
+                self.assertEqual(sorted(lost), [])
+
+    def assert_pitch(self, render, frequency):
+        self.assertLess(abs(cents(pitch(render.mono()), frequency)), 10)
+
+    def test_the_saved_sample_sounds(self):
+        played = note(60, 0, 0.05)
+        render = self.render("sampler", load_state=STATES, midi=played, length=0.05)
+        self.assert_pitch(render, 500)
+
+    def test_the_saved_tuning_holds(self):
+        options = dict(load_state=STATES, midi=note(70, 0, 0.3), length=0.3)
+        render = self.render("tuning", "poly", **options)
+        heard = pitch(render.mono(), 440)
+        self.assertLess(abs(cents(heard, 415 * 2 ** (1 / 7))), 15)
+
+    def test_the_saved_loop_plays(self):
+        self.assert_pitch(self.render("looper", load_state=STATES, length=0.3), 500)
