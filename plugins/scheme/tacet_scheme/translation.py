@@ -1,5 +1,6 @@
 """Translates an instrument to C, through Stalin."""
 
+import fcntl
 import re
 import resource
 import subprocess
@@ -25,15 +26,18 @@ def lift_stack_limit() -> None:
 
 
 def run_stalin(stalin: str, folder: Path, include: Path) -> str:
-    result = subprocess.run(
-        [stalin, *STALIN_FLAGS, "-I", str(include), "tacet+main.sc"],
-        cwd=folder,
-        stdin=subprocess.DEVNULL,
-        stdout=subprocess.PIPE,
-        stderr=subprocess.STDOUT,
-        errors="replace",
-        preexec_fn=lift_stack_limit,
-    )
+    # All runs of Stalin share one scratch file, so those of a parallel make take turns.
+    with open(stalin, "rb") as turn:
+        fcntl.flock(turn, fcntl.LOCK_EX)
+        result = subprocess.run(
+            [stalin, *STALIN_FLAGS, "-I", str(include), "tacet+main.sc"],
+            cwd=folder,
+            stdin=subprocess.DEVNULL,
+            stdout=subprocess.PIPE,
+            stderr=subprocess.STDOUT,
+            errors="replace",
+            preexec_fn=lift_stack_limit,
+        )
     # It also remarks on every check that it could not prove needless.
     remarks = re.sub(r"(In .*\n)?.* might .*\n", "", result.stdout)
     remarks = re.sub(r"tacet\+main.sc[:\d]*", MAIN_LOOP, remarks)

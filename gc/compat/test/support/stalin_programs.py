@@ -3,6 +3,7 @@
 Run as a script, it writes one of them as C. The build links that with each collector.
 """
 
+import fcntl
 import gzip
 import os
 import re
@@ -75,7 +76,8 @@ def source_of(name: str) -> str:
 
 
 def translate(name: str, stalin: str) -> str:
-    with tempfile.TemporaryDirectory() as folder:
+    with tempfile.TemporaryDirectory() as folder, open(stalin, "rb") as turn:
+        fcntl.flock(turn, fcntl.LOCK_EX)  # All runs of Stalin share one scratch file
         Path(folder, "program.sc").write_text(source_of(name))
         subprocess.run(
             [stalin, *FLAGS, *PROGRAMS[name].flags, "program.sc"],
