@@ -16,15 +16,16 @@ struct Finalization {
   void* object; ///< Set while it is in the queue, which keeps it intact.
   Finalization* next_ready;
 
-  /// The collector thread has called `func`. Relaxed, as it only invites a purge.
-  atomic_bool called;
+  /// In a plugin, whether the collector thread has called `func`. It is atomic data,
+  /// since the owner may be marking meanwhile. Relaxed, as it only invites a purge.
+  atomic_bool* called;
 };
 
 static void call_now(void* object, void* data)
 {
   Finalization* const record = data;
   record->func(object, record->data);
-  atomic_store_explicit(&record->called, true, memory_order_relaxed);
+  atomic_store_explicit(record->called, true, memory_order_relaxed);
 }
 
 static void enqueue(void* object, void* data)
@@ -48,7 +49,7 @@ static void purge(TacetBdw* bdw)
     uint64_t path = tacet_bdw_hash(++bdw->purge_count);
     Entry* entry = bdw->held.finalizations;
     for (; entry &&
-           !atomic_load_explicit(&((Finalization*)entry)->called, memory_order_relaxed);
+           !atomic_load_explicit(((Finalization*)entry)->called, memory_order_relaxed);
          path <<= 1U) {
       entry = entry->children[path >> 63U];
     }
@@ -82,7 +83,8 @@ static Finalization* record_new(TacetBdw* bdw, void* object, GC_finalization_pro
                                 void* data, bool ordered)
 {
   Finalization* const record = TACET_NEW(bdw->heap, Finalization);
-  if (!record) {
+  if (!record || (bdw->in_plugin && !(record->called = tacet_alloc_atomic(
+                                          bdw->heap, sizeof(atomic_bool))))) {
     return NULL;
   }
   record->func = func;
