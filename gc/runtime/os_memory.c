@@ -4,6 +4,7 @@
 #include "heap/bits.h"
 
 #include <sys/mman.h>
+#include <sys/syscall.h>
 #include <unistd.h>
 
 // Linux 5.14 has these, whatever the headers say. Older kernels refuse them.
@@ -89,9 +90,10 @@ void os_lock_resident(const void* start, size_t size)
 
 void os_allow_discards(void* start, size_t size)
 {
-  (void)munlock(start, size);
-  (void)madvise(start, size,
-                MADV_NOHUGEPAGE); // Or the kernel would fill the gaps again
+  // Not munlock(), which the sanitizers turn off although they let mlock2() through.
+  (void)syscall(SYS_munlock, start, size);
+  // Or the kernel would fill the gaps again.
+  (void)madvise(start, size, MADV_NOHUGEPAGE);
 }
 
 void os_discard(void* start, size_t size)
