@@ -11,6 +11,7 @@
 #include <string.h>
 
 #define MAX_PRIORITY 99
+#define NO_NAME "tacet"
 
 // A quarter of the address space leaves room for both spaces and a replica.
 static const uint64_t max_bytes =
@@ -122,9 +123,18 @@ static bool read_interval(const char* text, double* seconds)
   return is_off(text) || (rest && (is_word(rest, "") || is_word(rest, "S")));
 }
 
+static void general_variable(const char* setting, char variable[VARIABLE_BYTES])
+{
+  (void)snprintf(variable, VARIABLE_BYTES, "TACET_%s", setting);
+}
+
 static void own_variable(const Settings* settings, const char* setting,
                          char variable[VARIABLE_BYTES])
 {
+  if (!strcmp(settings->name, NO_NAME)) {
+    general_variable(setting, variable);
+    return;
+  }
   (void)snprintf(variable, VARIABLE_BYTES, "TACET_%s_%s", settings->name, setting);
   for (char* c = variable; *c; ++c) {
     *c = upper(*c);
@@ -147,7 +157,7 @@ static const char* find_override(const Settings* settings, const char* setting,
   own_variable(settings, setting, variable);
   const char* value = getenv(variable);
   if (!value || !*value) {
-    (void)snprintf(variable, VARIABLE_BYTES, "TACET_%s", setting);
+    general_variable(setting, variable);
     value = getenv(variable);
   }
   return value && *value ? value : NULL;
@@ -235,7 +245,7 @@ static TacetStatus apply_options(Settings* settings, const TacetHeapOptions* opt
 TacetStatus settings_read(Settings* settings, const TacetHeapOptions* options)
 {
   static const TacetHeapOptions defaults = {.struct_size = sizeof(defaults)};
-  *settings = (Settings){.name = "tacet"};
+  *settings = (Settings){.name = NO_NAME};
 
   TacetStatus status = apply_options(settings, options ? options : &defaults);
   if (!status && settings->kind != TACET_OFFLINE_HEAP) {

@@ -71,6 +71,16 @@ static void test_own_variable_wins(void** state)
   assert_int_equal(unsetenv("TACET_ATOMIC_HEAP"), 0);
 }
 
+static void test_nameless_heap_names_the_general_variable(void** state)
+{
+  (void)state;
+  Settings settings;
+  char variable[VARIABLE_BYTES];
+  assert_int_equal(settings_read(&settings, NULL), TACET_SUCCESS);
+  settings_size_variable(&settings, TACET_POINTER_SPACE, variable);
+  assert_string_equal(variable, "TACET_POINTER_HEAP");
+}
+
 static void test_rehearsal_and_debug(void** state)
 {
   (void)state;
@@ -118,6 +128,7 @@ int main(void)
       cmocka_unit_test(test_sizes_as_people_type_them),
       cmocka_unit_test(test_bad_values_are_named),
       cmocka_unit_test(test_own_variable_wins),
+      cmocka_unit_test(test_nameless_heap_names_the_general_variable),
       cmocka_unit_test(test_rehearsal_and_debug),
       cmocka_unit_test(test_options_from_other_releases),
   };
