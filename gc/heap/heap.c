@@ -15,7 +15,7 @@ static TacetHeap* lay_out(Arena* arena, const Settings* settings, TacetHeap* bla
   const size_t* const bytes = settings->bytes;
   char* const memory = arena_take(arena, 1U, bytes[0] + bytes[1]);
   TacetHeap* const placed = arena_take(arena, 1U, sizeof(TacetHeap));
-  TacetHeap* const heap = placed ? placed : blank;
+  TacetHeap* const heap = arena->memory ? placed : blank;
 
   for (unsigned s = 0U; s < 2U; ++s) {
     heap->stats.spaces[s].capacity = bytes[s];
@@ -53,7 +53,7 @@ static TacetHeap* map_heap(const Settings* settings)
     return NULL;
   }
 
-  TacetHeap* const heap = lay_out(&arena, settings, NULL);
+  TacetHeap* const heap = lay_out(&arena, settings, &blank);
   heap->settings = *settings;
   heap->mapping = (Block){arena.memory, size};
   heap->stats.footprint = size;

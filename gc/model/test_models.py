@@ -17,7 +17,9 @@ def verify(model, *defines):
     ]
     with tempfile.TemporaryDirectory() as scratch:
         for command in commands:
-            result = subprocess.run(command, cwd=scratch, capture_output=True, text=True)
+            result = subprocess.run(
+                command, cwd=scratch, capture_output=True, text=True
+            )
             if result.returncode:
                 raise AssertionError(result.stdout + result.stderr)
     return result.stdout
@@ -33,7 +35,8 @@ class Models(unittest.TestCase):
     def assert_caught(self, model, bugs, *defines):
         for bug in bugs:
             with self.subTest(bug):
-                self.assertIn("assertion violated", verify(model, f"BUG_{bug}", *defines))
+                report = verify(model, f"BUG_{bug}", *defines)
+                self.assertIn("assertion violated", report)
 
     def test_snapshot_heap(self):
         self.assert_holds("collector.pml")
