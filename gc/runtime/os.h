@@ -10,6 +10,8 @@
 
 // Memory
 
+#define HUGE_PAGE_BYTES ((size_t)2 << 20U)
+
 /// Maps zeroed memory and touches all of it. Returns null on failure.
 void* os_map(size_t size);
 

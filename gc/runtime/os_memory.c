@@ -11,8 +11,6 @@
 #define POPULATE_READ 22
 #define POPULATE_WRITE 23
 
-#define HUGE_PAGE_BYTES ((size_t)2 << 20U)
-
 static size_t system_page(void)
 {
   return (size_t)sysconf(_SC_PAGESIZE);
