@@ -7,13 +7,18 @@
 #define URGENT_SHARE 0.25
 
 /// Short of that, cycles keep the used part compact, within a share of one core that
-/// all heaps divide. Where nothing has been allocated, the share is far smaller.
-#define LEISURE_BYTES 65536.0
+/// all heaps divide. Where nothing has been allocated, the share is far smaller. They
+/// wait until the heap has doubled, since garbage in long runs is cheaper to reuse.
+#define LEISURE_BYTES 262144.0
 #define LEISURE_DUTY 0.01
 #define IDLE_DUTY 0.0002
 
 /// Being passed over this often counts for as much as being full, so none starves.
 #define PASSES_PER_FULL_HEAP 32.0
+
+/// An owner that copies for a cycle and then overtakes it has paid twice. It is left
+/// alone for this many cycles' time, which matters only if it fills its heap that fast.
+#define REST_CYCLES 32U
 
 #define MAX_ACTIVE_SLEEP_NS 20e6
 #define STALLED_REHEARSAL_NS UINT64_C(500000000)
@@ -22,6 +27,7 @@ typedef struct {
   double fullness; ///< Of the fuller space.
   double urgency;  ///< 1 or more if urgent.
   double fresh;    ///< Bytes that no collection has seen.
+  double live;     ///< Bytes that the last one left.
   double sleep_ns;
 } Survey;
 
@@ -49,7 +55,7 @@ static Survey survey_heap(TacetHeap* heap, uint64_t now_ns)
   Turn* const turn = &heap->turn;
   const Pressure* const pressure = &heap->pressure;
   const double elapsed_ns = (double)(now_ns - turn->looked_ns);
-  Survey survey = {0.0, 0.0, 0.0, (double)MAX_SLEEP_NS};
+  Survey survey = {0.0, 0.0, 0.0, 0.0, (double)MAX_SLEEP_NS};
   for (unsigned s = 0U; s < 2U; ++s) {
     const uint64_t taken =
         atomic_load_explicit(&pressure->taken[s], memory_order_relaxed);
@@ -64,6 +70,7 @@ static Survey survey_heap(TacetHeap* heap, uint64_t now_ns)
     survey.fullness = larger(survey.fullness, (live + fresh) / capacity);
     survey.urgency = larger(survey.urgency, fresh / allowance);
     survey.fresh += fresh;
+    survey.live += live;
     // Once it is urgent, the heap waits for its owner to apply a verdict, or for its
     // turn.
     wake_in_time(&survey, larger(allowance - fresh, allowance / 4.0),
@@ -92,14 +99,15 @@ static bool is_due(TacetHeap* heap, const Survey* survey, size_t n_heaps,
   turn->asked_ms =
       atomic_load_explicit(&heap->pressure.routine_ms, memory_order_relaxed);
   const double asked_ns = (double)(turn->asked_ms - turn->served_ms) * 1e6;
-  const bool wanted = asked_ns > 0.0 || survey->fresh >= LEISURE_BYTES;
+  const bool wanted =
+      asked_ns > 0.0 || survey->fresh >= larger(LEISURE_BYTES, survey->live);
   const double budget_ns = survey->fresh > 0.0
                                ? (double)(now_ns - turn->ended_ns) * LEISURE_DUTY
                                : asked_ns * IDLE_DUTY;
   const bool affordable = budget_ns >= (double)turn->cost_ns * (double)n_heaps;
 
   return (turn->urgent || (wanted && affordable)) && !heap->settings.debug &&
-         handover_is_open(&heap->handover) &&
+         now_ns >= turn->rest_until_ns && handover_is_open(&heap->handover) &&
          (!turn->stuck_sequence || heap_sequence(heap) != turn->stuck_sequence);
 }
 
@@ -153,6 +161,12 @@ void scheduler_note_step(TacetHeap* heap, CycleResult result, uint64_t now_ns)
   turn->cost_ns = heap->cycle.cpu_ns;
   if (result == CYCLE_POSTED) {
     turn->served_ms = turn->asked_ms;
+    turn->whole_ns = turn->cost_ns;
+  } else if (result == CYCLE_DROPPED && heap->cycle.gapless &&
+             snapshot_full_bytes(heap)) {
+    const double cycle_ns = larger((double)turn->cost_ns, (double)turn->whole_ns);
+    turn->rest_until_ns =
+        now_ns + (uint64_t)smaller(REST_CYCLES * cycle_ns, MAX_SLEEP_NS);
   }
   // An owner that stays inside would otherwise keep all the other heaps waiting.
   const uint64_t sequence = heap_sequence(heap);

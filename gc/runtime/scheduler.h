@@ -24,12 +24,13 @@ typedef struct {
   uint64_t asked_ms;    ///< The one that the cycle under way will.
   uint64_t ended_ns;    ///< When its last cycle did.
   uint64_t cost_ns;     ///< What that cycle took.
+  uint64_t whole_ns;    ///< What the last one that was posted took.
+  uint64_t rest_until_ns;
   uint64_t stuck_sequence; ///< An odd sequence at which no snapshot came.
   uint64_t looked_ns;
   uint64_t taken[2]; ///< At that look.
   uint64_t stores;
-  uint64_t
-      rehearsal_sequence; ///< At which it was first seen with the turn to rehearse.
+  uint64_t rehearsal_sequence; ///< At which it was seen with the turn to rehearse.
   uint64_t rehearsal_ns;
 } Turn;
 

@@ -119,6 +119,42 @@ static void test_idle_heaps_are_left_alone(void** state)
   assert_int_equal(choice.sleep_ns, MAX_SLEEP_NS);
 }
 
+static void test_leisure_waits_until_the_heap_has_doubled(void** state)
+{
+  (void)state;
+  static TacetHeap heap = {.settings.bytes = {64U * MIB, MIB}};
+  heap.pressure.live[0] = 2U * MIB;
+  heap.pressure.taken[0] = 2U * MIB - 1U;
+  assert_null(scheduler_choose(&heap, 1U, 1U).heap);
+  heap.pressure.taken[0] = 2U * MIB;
+  assert_ptr_equal(scheduler_choose(&heap, 1U, 2U).heap, &heap);
+}
+
+static void test_owner_that_paid_twice_is_left_alone_for_a_while(void** state)
+{
+  (void)state;
+  static const struct {
+    uint32_t gapless;
+    CycleResult result;
+    uint64_t cycle_ns;
+    uint64_t rest_ns;
+  } cases[] = {
+      {1U, CYCLE_DROPPED, 1000U, 32000U},
+      {1U, CYCLE_DROPPED, 1000000000U, MAX_SLEEP_NS},
+      {0U, CYCLE_DROPPED, 1000U, 0U},
+      {1U, CYCLE_POSTED, 1000U, 0U},
+  };
+  for (size_t i = 0U; i < sizeof(cases) / sizeof(cases[0]); ++i) {
+    TacetHeap* const heap = &fake_heaps()[N_FAKES - 1U];
+    heap->cycle.gapless = cases[i].gapless;
+    heap->cycle.cpu_ns = cases[i].cycle_ns;
+    scheduler_note_step(heap, cases[i].result, 1U);
+    assert_true(!cases[i].rest_ns ||
+                !scheduler_choose(heap, 1U, cases[i].rest_ns).heap);
+    assert_ptr_equal(scheduler_choose(heap, 1U, cases[i].rest_ns + 1U).heap, heap);
+  }
+}
+
 static void run_block(Rig* rig, double seconds)
 {
   rig_enter(rig);
@@ -230,6 +266,8 @@ int main(void)
       cmocka_unit_test(test_thread_takes_no_signals_and_stays_below_audio),
       cmocka_unit_test(test_fullest_goes_first_and_none_starves),
       cmocka_unit_test(test_idle_heaps_are_left_alone),
+      cmocka_unit_test(test_leisure_waits_until_the_heap_has_doubled),
+      cmocka_unit_test(test_owner_that_paid_twice_is_left_alone_for_a_while),
       cmocka_unit_test(test_rehearsals_keep_time_and_take_turns),
       cmocka_unit_test(test_bypassed_heap_does_not_keep_the_turn),
       cmocka_unit_test(test_no_copy_twice_in_a_row_or_after_a_slow_block),
