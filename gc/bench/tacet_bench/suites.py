@@ -195,18 +195,26 @@ def instances(session: Session) -> None:
 
 
 def scaling(session: Session) -> None:
-    series = {
+    tables = {
         live: session.compare(
             f"whole collections, {size_name(live)} live",
             replace(churn_case(live), timed="collections", paced=0, settle=1, blocks=5),
             [TACET, BDW],
             3,
-        )[TACET]
+        )
         for live in (MIB, 10 * MIB, 100 * MIB)
     }
 
     for live in (MIB, 10 * MIB):
-        small, large = series[live], series[10 * live]
+        small, large = tables[live][TACET], tables[10 * live][TACET]
+        peer = tables[10 * live][BDW].us(50) / tables[live][BDW].us(50)
+        session.report(
+            Measure(
+                f"{size_name(10 * live)} live: BDW-GC's collection time"
+                f" / that of {size_name(live)}",
+                peer,
+            )
+        )
         for name, unit, less, more in (
             ("collection time", "us", small.us(50), large.us(50)),
             ("memory", "MiB", small.memory / MIB, large.memory / MIB),
@@ -222,7 +230,7 @@ def scaling(session: Session) -> None:
 
 
 SUITES: dict[str, Callable[[Session], None]] = {
-    "churn-72k": partial(churn, live=72 * KIB, blocks=750, rounds=2),
+    "churn-72k": partial(churn, live=72 * KIB, blocks=750, rounds=6),
     "churn-1m": partial(churn, live=MIB, blocks=1250, rounds=4),
     "churn-16m": partial(churn, live=16 * MIB, blocks=2000, rounds=2),
     "mixed-72k": partial(mixed, live=72 * KIB),
