@@ -89,7 +89,6 @@ void snapshot_end_block(TacetHeap* heap, double seconds)
     const uint64_t ticks = os_ticks() - start;
     timing->paid_sequence = heap_sequence(heap);
     heap->cost_ticks += ticks;
-    heap->stats.rehearsal_ns +=
-        served ? 0U : (uint64_t)((double)ticks * heap->ns_per_tick);
+    heap->stats.rehearsal_ns += served ? 0U : heap_ticks_to_ns(heap, ticks);
   }
 }

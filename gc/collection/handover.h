@@ -99,9 +99,12 @@ static inline bool handover_is_posted(const Handover* handover)
   return handover_load(handover) & HANDOVER_POSTED;
 }
 
+/// A plain store will do, since the collector leaves a posted word alone. A locked
+/// instruction would wait for all of the block's stores.
 static inline void handover_accept(Handover* handover)
 {
-  handover_clear(handover, HANDOVER_POSTED);
+  atomic_store_explicit(&handover->word, handover_load(handover) & ~HANDOVER_POSTED,
+                        memory_order_release);
 }
 
 /// Cancels the cycle, and returns the range that the collector may still be writing to.

@@ -19,7 +19,7 @@
 static void restart_routine(Pacer* pacer)
 {
   pacer->routine_interval = FIRST_ROUTINE_SECONDS;
-  if (pacer->until_routine > FIRST_ROUTINE_SECONDS) {
+  if (RARELY(pacer->until_routine > FIRST_ROUTINE_SECONDS)) {
     pacer->waiting -= pacer->until_routine - FIRST_ROUTINE_SECONDS;
     pacer->until_routine = FIRST_ROUTINE_SECONDS;
   }
@@ -39,17 +39,15 @@ size_t pacer_fresh(const TacetHeap* heap, TacetSpace space)
                   heap->pacer.taken_at_collection[space]);
 }
 
-void pacer_note_slice(TacetHeap* heap)
+USUAL_PATH void pacer_note_slice(TacetHeap* heap)
 {
   Pacer* const pacer = &heap->pacer;
   for (unsigned s = 0U; s < 2U; ++s) {
     const uint64_t taken = heap->stats.spaces[s].allocated;
-    if (taken != pacer->taken_at_slice[s]) {
-      pacer->demand[s] =
-          max_size(pacer->demand[s], (size_t)(taken - pacer->taken_at_slice[s]));
-      pacer->taken_at_slice[s] = taken;
-      atomic_store_explicit(&heap->pressure.taken[s], taken, memory_order_relaxed);
-    }
+    pacer->demand[s] =
+        max_size(pacer->demand[s], (size_t)(taken - pacer->taken_at_slice[s]));
+    pacer->taken_at_slice[s] = taken;
+    atomic_store_explicit(&heap->pressure.taken[s], taken, memory_order_relaxed);
   }
   restart_routine(pacer);
 }
@@ -69,7 +67,7 @@ static void set_offline_limit(TacetHeap* heap)
       max_size(max_size(work, small_heap_growth), MIN_OFFLINE_GROWTH);
 }
 
-void pacer_note_collection(TacetHeap* heap, const uint64_t bytes_taken[2])
+USUAL_PATH void pacer_note_collection(TacetHeap* heap, const uint64_t bytes_taken[2])
 {
   for (unsigned s = 0U; s < 2U; ++s) {
     heap->pacer.taken_at_collection[s] = bytes_taken[s];
@@ -104,31 +102,26 @@ static bool space_runs_short(const TacetHeap* heap, TacetSpace space)
 {
   // If allocation cannot collect as a last resort, the next slice must fit for certain.
   const TacetSpaceStats* const stats = &heap->stats.spaces[space];
-  const size_t next_slices = heap->stack_top ? 0U : 2U * heap->pacer.demand[space];
+  const size_t next_slices =
+      USUALLY(heap->stack_top) ? 0U : 2U * heap->pacer.demand[space];
   const size_t reserve = stats->capacity / (heap->stack_top ? 16U : 4U) + next_slices;
 
   // Waiting until half of what was free is gone spares a crowded heap from thrashing.
   const size_t fresh = pacer_fresh(heap, space);
-  return fresh && stats->capacity - stats->in_pages < reserve &&
+  return RARELY(stats->capacity - stats->in_pages < reserve) && fresh &&
          fresh + next_slices >= stats->capacity - stats->used;
 }
 
-bool pacer_runs_short(const TacetHeap* heap)
+USUAL_PATH bool pacer_runs_short(const TacetHeap* heap)
 {
-  if (heap->settings.kind == TACET_OFFLINE_HEAP) {
-    return heap->starved || pacer_offline_due(heap);
+  if (RARELY(heap->settings.kind == TACET_OFFLINE_HEAP)) {
+    return heap->starved || pacer_offline_due(&heap->pacer, &heap->stats);
   }
-  if (heap->starved &&
+  if (RARELY(heap->starved) &&
       (!heap->stack_top || heap_sequence(heap) - heap->pacer.exact_sequence >=
                                (uint64_t)2U * BLOCKS_BETWEEN_RETRIES)) {
     return true;
   }
   return space_runs_short(heap, TACET_POINTER_SPACE) ||
          space_runs_short(heap, TACET_ATOMIC_SPACE);
-}
-
-bool pacer_offline_due(const TacetHeap* heap)
-{
-  return heap->stats.spaces[0].allocated + heap->stats.spaces[1].allocated >=
-         heap->pacer.offline_limit;
 }

@@ -4,6 +4,7 @@
 #define TACET_COLLECTION_PACING_H
 
 #include <tacet/heap.h>
+#include <tacet/stats.h>
 
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -46,6 +47,10 @@ void pacer_ask_for_routine(TacetHeap* heap);
 bool pacer_runs_short(const TacetHeap* heap);
 
 /// Returns whether an offline heap should collect before it grows further.
-bool pacer_offline_due(const TacetHeap* heap);
+static inline bool pacer_offline_due(const Pacer* pacer, const TacetStats* stats)
+{
+  return stats->spaces[0].allocated + stats->spaces[1].allocated >=
+         pacer->offline_limit;
+}
 
 #endif

@@ -3,6 +3,7 @@
 #ifndef TACET_COLLECTION_SNAPSHOT_H
 #define TACET_COLLECTION_SNAPSHOT_H
 
+#include "heap/hints.h"
 #include "heap/roots.h"
 #include "runtime/os.h"
 
@@ -22,8 +23,7 @@ typedef struct {
   uint64_t log_position;
   uint64_t log_losses;
   Words roots;
-  size_t
-      needed; ///< If not 0, nothing was copied, for the buffer must grow to this size.
+  size_t needed; ///< If not 0, nothing was copied: the buffer must grow to this.
   bool from_gap;
 } Snapshot;
 
@@ -52,10 +52,12 @@ static inline bool snapshot_is_asked(const _Atomic(SnapshotRequest)* request)
 }
 
 /// The clock costs more than the rest of an idle block, so most blocks go untimed.
+#define BLOCKS_PER_SAMPLE UINT64_C(256)
+
 static inline void timing_start(Timing* timing, uint64_t sequence, bool asked)
 {
-  if (asked || timing->always || timing->until_rehearsal <= 0.0 ||
-      sequence % 128U == 1U) {
+  if (RARELY(asked || timing->always || timing->until_rehearsal <= 0.0 ||
+             sequence % (2U * BLOCKS_PER_SAMPLE) == 1U)) {
     timing->started = os_ticks();
   }
 }

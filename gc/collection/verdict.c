@@ -37,13 +37,15 @@ static void finish(TacetHeap* heap)
   heap->stats.gap_snapshots += verdict->from_gap;
   heap->stats.collector_ns += verdict->collector_ns;
   pacer_note_collection(heap, verdict->bytes_taken);
-  pins_prune(heap);
+  if (heap->pins) {
+    (void)pins_prune(heap);
+  }
   handover_accept(&heap->handover);
 }
 
-bool verdict_apply(TacetHeap* heap, size_t quota)
+USUAL_PATH bool verdict_apply(TacetHeap* heap, size_t quota)
 {
-  if (!handover_is_posted(&heap->handover)) {
+  if (RARELY(!handover_is_posted(&heap->handover))) {
     return false;
   }
 
@@ -52,13 +54,12 @@ bool verdict_apply(TacetHeap* heap, size_t quota)
   const size_t end =
       verdict->applied + min_size(quota, verdict->count - verdict->applied);
   for (size_t i = verdict->applied; i < end; ++i) {
-    if (i + PREFETCH_SPANS < verdict->count) {
-      prefetch_span(heap, marker, verdict->pages[i + PREFETCH_SPANS]);
-    }
+    const size_t ahead = min_size(i + PREFETCH_SPANS, verdict->count - 1U);
+    prefetch_span(heap, marker, verdict->pages[ahead]);
     verdict_free_span(heap, marker, verdict->pages[i]);
   }
   verdict->applied = end;
-  if (end == verdict->count) {
+  if (RARELY(end == verdict->count)) {
     finish(heap);
   }
   return true;

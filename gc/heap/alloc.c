@@ -15,15 +15,13 @@ static void* take(TacetHeap* heap, TacetSpace which, unsigned size_class, size_t
 {
   Space* const space = &heap->spaces[which];
   const uint64_t stamp = heap_sequence(heap);
-  if (size_class == LARGE_CLASS) {
-    return space_take_large(space, size, stamp).start;
-  }
-  if (size_class >= TACET_INLINE_CLASSES) {
-    return space_take_slots(space, size_class, 1U, stamp).start;
+  if (RARELY(size_class >= TACET_INLINE_CLASSES)) {
+    return size_class == LARGE_CLASS ? space_take_large(space, size, stamp).start
+                                     : space_take_slot(space, size_class, stamp).start;
   }
 
-  const Block run = space_take_slots(space, size_class, PAGE_BYTES, stamp);
-  if (run.start) {
+  const Block run = space_take_run(space, size_class, stamp);
+  if (USUALLY(run.start)) {
     heap->front.cursors[which][size_class] =
         (TacetCursor){run.start + size_classes[size_class].bytes, run.start + run.size};
   }
@@ -64,36 +62,36 @@ make_room_and_take(TacetHeap* heap, TacetSpace space, unsigned size_class, size_
 
 void* heap_alloc(TacetHeap* heap, TacetSpace space, unsigned size_class, size_t size)
 {
-  if (!heap_is_inside(heap)) {
+  if (RARELY(!heap_is_inside(heap))) {
     ++heap->stats.failed_allocations;
     incident_outside(&heap->incidents);
     return NULL;
   }
 
   ++heap->n_refills;
-  if (pacer_offline_due(heap) && heap->stack_top) {
+  if (RARELY(pacer_offline_due(&heap->pacer, &heap->stats) && heap->stack_top)) {
     collect_in_place(heap, WITH_STACK);
   }
   void* const object = take(heap, space, size_class, size);
-  return object ? object : make_room_and_take(heap, space, size_class, size);
+  return USUALLY(object) ? object : make_room_and_take(heap, space, size_class, size);
 }
 
-void* tacet_alloc_aligned(TacetHeap* heap, TacetSpace space, size_t size,
-                          size_t alignment)
+USUAL_PATH void* tacet_alloc_aligned(TacetHeap* heap, TacetSpace space, size_t size,
+                                     size_t alignment)
 {
-  if ((unsigned)space > TACET_ATOMIC_SPACE || alignment - 1U >= TACET_MAX_ALIGNMENT ||
-      (alignment & (alignment - 1U))) {
+  if (RARELY((unsigned)space > TACET_ATOMIC_SPACE ||
+             alignment - 1U >= TACET_MAX_ALIGNMENT || (alignment & (alignment - 1U)))) {
     return NULL;
   }
-  if (size <= MAX_SMALL_BYTES) {
+  if (USUALLY(size <= MAX_SMALL_BYTES)) {
     size = (max_size(size, 1U) + alignment - 1U) & ~(alignment - 1U);
   }
 
   const unsigned size_class = size_class_of(size);
-  if (size_class < TACET_INLINE_CLASSES) {
+  if (USUALLY(size_class < TACET_INLINE_CLASSES)) {
     TacetCursor* const cursor = &heap->front.cursors[space][size_class];
     char* const object = cursor->next;
-    if (object != cursor->end) {
+    if (RARELY(object != cursor->end)) {
       cursor->next += size_classes[size_class].bytes;
       return object;
     }

@@ -52,7 +52,7 @@ static inline unsigned lowest_bit(uint64_t word)
 /// Returns how many bits are set in a row from the lowest.
 static inline unsigned low_ones(uint64_t word)
 {
-  return ~word ? lowest_bit(~word) : WORD_BITS;
+  return lowest_bit(~word | bit_of(WORD_BITS - 1U)) + !~word; // Without a branch
 }
 
 /// Returns how many bits are set in a row from the highest.
@@ -61,15 +61,18 @@ static inline unsigned high_ones(uint64_t word)
   return ~word ? (unsigned)__builtin_clzll(~word) : WORD_BITS;
 }
 
+/// Returns the part of the bit range [0, end) that lies in word `index`.
+static inline uint64_t mask_below(size_t index, size_t end)
+{
+  const uint64_t whole = -(uint64_t)(index < end / WORD_BITS);
+  const uint64_t part = -(uint64_t)(index == end / WORD_BITS);
+  return whole | (part & (bit_of(end) - 1U));
+}
+
 /// Returns the part of the bit range [first, end) that lies in word `index`.
 static inline uint64_t range_mask(size_t index, size_t first, size_t end)
 {
-  const size_t low = index * WORD_BITS;
-  if (end <= low || first >= low + WORD_BITS) {
-    return 0U;
-  }
-  const uint64_t from_first = first > low ? ~(bit_of(first) - 1U) : ~UINT64_C(0);
-  return end < low + WORD_BITS ? from_first & (bit_of(end) - 1U) : from_first;
+  return mask_below(index, end) & ~mask_below(index, first);
 }
 
 #endif

@@ -9,7 +9,7 @@
 #define SPANS_PER_SECOND 2000.0
 #define SPANS_PER_REFILL 2U
 
-static void apply_some_verdict(TacetHeap* heap, double seconds)
+static SIDE_PATH USUAL_PATH void apply_some_verdict(TacetHeap* heap, double seconds)
 {
   const size_t quota = 1U + (size_t)heap->n_refills * SPANS_PER_REFILL +
                        (size_t)(seconds * SPANS_PER_SECOND);
@@ -21,13 +21,13 @@ static void apply_some_verdict(TacetHeap* heap, double seconds)
 /// Keeps up with the collector thread. The stack may still hold pointers.
 static void keep_up(TacetHeap* heap, double seconds)
 {
-  if (heap->front.log_end) {
+  if (RARELY(heap->front.log_end)) {
     store_log_publish(heap);
   }
   if (handover_is_posted(&heap->handover)) {
     apply_some_verdict(heap, seconds);
   }
-  if (heap->n_refills) {
+  if (USUALLY(heap->n_refills)) {
     pacer_note_slice(heap);
     heap->n_refills = 0U;
   }
@@ -35,7 +35,7 @@ static void keep_up(TacetHeap* heap, double seconds)
 
 static bool must_collect(TacetHeap* heap)
 {
-  if (heap->paused || !pacer_runs_short(heap)) {
+  if (USUALLY(!pacer_runs_short(heap)) || heap->paused) {
     return false;
   }
   return !verdict_apply(heap, SIZE_MAX) || pacer_runs_short(heap);
@@ -46,9 +46,9 @@ static void attend(TacetHeap* heap, double seconds)
   const bool allocated = heap->n_refills || heap->starved;
   keep_up(heap, seconds);
   heap->vain_resorts[0] = heap->vain_resorts[1] = 0U;
-  if (heap->settings.debug) {
+  if (RARELY(heap->settings.debug)) {
     collect_in_place(heap, ROOTS_ONLY);
-  } else if (allocated && must_collect(heap)) {
+  } else if (USUALLY(allocated) && must_collect(heap)) {
     collect_late(heap, ROOTS_ONLY);
   }
 }
@@ -71,26 +71,24 @@ static inline void enter(TacetHeap* heap, const void* stack_top)
 static inline void leave(TacetHeap* heap, double seconds)
 {
   // A clock that NaN or a wild length had reached would never recover.
-  seconds = seconds > 0.0 && seconds < 3600.0 ? seconds : 0.0;
+  if (RARELY(!(seconds > 0.0 && seconds < 3600.0))) {
+    seconds = 0.0;
+  }
 
   safe_point(heap, seconds);
   heap->timing.until_rehearsal -= seconds;
   heap->pacer.until_routine -= seconds;
-  if (heap->pacer.until_routine <= 0.0) {
+  if (RARELY(heap->pacer.until_routine <= 0.0)) {
     (void)pins_prune(heap); // Or dead values would outlast that collection
     pacer_ask_for_routine(heap);
   }
-  if (heap->timing.started) {
+  if (RARELY(heap->timing.started)) {
     snapshot_end_block(heap, seconds);
   }
 
-  heap->stats.last_block_ns = 0U;
-  if (heap->cost_ticks) {
-    heap->stats.last_block_ns =
-        (uint64_t)((double)heap->cost_ticks * heap->ns_per_tick);
-    heap->stats.blocking_ns += heap->stats.last_block_ns;
-    heap->cost_ticks = 0U;
-  }
+  heap->stats.last_block_ns = heap_ticks_to_ns(heap, heap->cost_ticks);
+  heap->stats.blocking_ns += heap->stats.last_block_ns;
+  heap->cost_ticks = 0U;
   heap->stack_top = NULL;
   heap_close(heap);
 }
@@ -111,9 +109,10 @@ void tacet_leave(TacetHeap* heap, double seconds)
   }
 }
 
-void tacet_run(TacetHeap* heap, double seconds, TacetRunFunc func, void* data)
+USUAL_PATH void tacet_run(TacetHeap* heap, double seconds, TacetRunFunc func,
+                          void* data)
 {
-  if (heap_is_inside(heap)) {
+  if (RARELY(heap_is_inside(heap))) {
     func(data); // Part of the block around it
     return;
   }
@@ -122,7 +121,7 @@ void tacet_run(TacetHeap* heap, double seconds, TacetRunFunc func, void* data)
   leave(heap, seconds);
 }
 
-void tacet_safe_point(TacetHeap* heap)
+USUAL_PATH void tacet_safe_point(TacetHeap* heap)
 {
   if (heap_is_inside(heap)) {
     safe_point(heap, 0.0);

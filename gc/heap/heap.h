@@ -68,7 +68,6 @@ struct TacetHeap {
   void* hook_data;
   Words watched[MAX_WATCHED_MODULES]; ///< Static data that debug mode searches.
   size_t n_watched;
-  Roots roots;
 
   // Constant.
   alignas(CACHE_LINE) Settings settings;
@@ -81,6 +80,8 @@ struct TacetHeap {
   Replica replica;
   Turn turn;
   Warned warned;
+
+  alignas(CACHE_LINE) Roots roots; ///< The owner's. Last, so that the rest is one page.
 };
 
 /// Relaxed: the owner alone writes the sequence, and to the scheduler it is a hint.
@@ -108,6 +109,12 @@ static inline void heap_close(TacetHeap* heap)
   // Release: whoever sees the even sequence sees all of the block's stores.
   atomic_store_explicit(&heap->sequence, heap_sequence(heap) + 1U,
                         memory_order_release);
+}
+
+static inline uint64_t heap_ticks_to_ns(const TacetHeap* heap, uint64_t ticks)
+{
+  // Signed, since converting unsigned numbers takes branches.
+  return (uint64_t)(int64_t)((double)(int64_t)ticks * heap->ns_per_tick);
 }
 
 /// The start of the pointer space, which the atomic space follows directly.

@@ -6,6 +6,7 @@
 
 #include "heap/arena.h"
 #include "heap/bits.h"
+#include "heap/hints.h"
 
 #include <stddef.h>
 #include <stdint.h>
@@ -28,9 +29,8 @@ static inline void page_set_add_mask(PageSet* set, size_t index, uint64_t mask)
 static inline void page_set_remove_mask(PageSet* set, size_t index, uint64_t mask)
 {
   set->words[index] &= ~mask;
-  if (!set->words[index]) {
-    set->summary[index / WORD_BITS] &= ~bit_of(index);
-  }
+  set->summary[index / WORD_BITS] &=
+      ~((uint64_t)!set->words[index] << index % WORD_BITS);
 }
 
 static inline void page_set_add(PageSet* set, size_t page)
@@ -46,13 +46,15 @@ static inline void page_set_remove(PageSet* set, size_t page)
 /// Returns the lowest member, or NO_PAGE. All members are below `limit`.
 static inline size_t page_set_first(const PageSet* set, size_t limit)
 {
-  for (size_t i = 0U; i * WORD_BITS * WORD_BITS < limit; ++i) {
-    if (set->summary[i]) {
-      const size_t index = i * WORD_BITS + lowest_bit(set->summary[i]);
-      return index * WORD_BITS + lowest_bit(set->words[index]);
-    }
+  size_t i = 0U;
+  while (RARELY((i + 1U) * WORD_BITS * WORD_BITS < limit) && !set->summary[i]) {
+    ++i;
   }
-  return NO_PAGE;
+  if (!set->summary[i]) {
+    return NO_PAGE;
+  }
+  const size_t index = i * WORD_BITS + lowest_bit(set->summary[i]);
+  return index * WORD_BITS + lowest_bit(set->words[index]);
 }
 
 void page_set_add_run(PageSet* set, size_t first, size_t count);

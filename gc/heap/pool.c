@@ -11,22 +11,10 @@ void pool_init(Pool* pool, Arena* arena, size_t n_pages)
   pool->n_pages = n_pages;
 }
 
-static void set_extent(Pool* pool, size_t extent)
-{
-  atomic_store_explicit(&pool->extent, extent, memory_order_relaxed); // As it is read
-}
-
-size_t pool_find(const Pool* pool, size_t count)
-{
-  const size_t extent = pool_extent(pool);
-  const size_t hole = page_set_find_run(&pool->holes, count, extent);
-  return hole == NO_PAGE && count <= pool->n_pages - extent ? extent : hole;
-}
-
-void pool_take(Pool* pool, char* memory, size_t first, size_t count)
+void pool_take_run(Pool* pool, char* memory, size_t first, size_t count)
 {
   if (first == pool_extent(pool)) {
-    set_extent(pool, first + count);
+    pool_set_extent(pool, first + count);
   } else {
     page_set_remove_run(&pool->holes, first, count);
   }
@@ -42,7 +30,7 @@ void pool_take(Pool* pool, char* memory, size_t first, size_t count)
   }
 }
 
-void pool_give(Pool* pool, size_t first, size_t count, bool dirty)
+void pool_give_run(Pool* pool, size_t first, size_t count, bool dirty)
 {
   if (dirty) {
     page_set_add_run(&pool->dirty, first, count);
@@ -50,7 +38,7 @@ void pool_give(Pool* pool, size_t first, size_t count, bool dirty)
   if (first + count == pool_extent(pool)) {
     const size_t n_holes = page_set_run_before(&pool->holes, first);
     page_set_remove_run(&pool->holes, first - n_holes, n_holes);
-    set_extent(pool, first - n_holes);
+    pool_set_extent(pool, first - n_holes);
   } else {
     page_set_add_run(&pool->holes, first, count);
   }

@@ -3,6 +3,8 @@
 #ifndef TACET_HEAP_SIZE_CLASS_H
 #define TACET_HEAP_SIZE_CLASS_H
 
+#include "heap/hints.h"
+
 #include <tacet/front.h>
 
 #include <stddef.h>
@@ -34,7 +36,7 @@ extern const SizeClass size_classes[N_CLASSES];
 /// Returns the smallest class that holds `size`, which is at least 1.
 static inline unsigned size_class_of(size_t size)
 {
-  if (size <= MAX_INLINE_BYTES) {
+  if (USUALLY(size <= MAX_INLINE_BYTES)) {
     return (unsigned)((size - 1U) / TACET_GRANULE);
   }
   if (size > MAX_SMALL_BYTES) {

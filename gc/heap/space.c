@@ -43,7 +43,7 @@ static void open_span(Space* space, size_t head, size_t n_pages, unsigned size_c
   for (size_t page = head; page < head + n_pages; ++page) {
     space->heads[page] = (uint32_t)head;
   }
-  if (size_class == CELL_CLASS) {
+  if (RARELY(size_class == CELL_CLASS)) {
     flip_cell_page(space, head);
   }
 
@@ -54,10 +54,10 @@ static void open_span(Space* space, size_t head, size_t n_pages, unsigned size_c
 
 static void close_span(Space* space, size_t head, Shape shape)
 {
-  if (shape.size_class == CELL_CLASS) {
+  if (RARELY(shape.size_class == CELL_CLASS)) {
     flip_cell_page(space, head);
   }
-  if (shape.size_class != LARGE_CLASS) {
+  if (USUALLY(shape.size_class != LARGE_CLASS)) {
     page_set_remove(&space->with_room[shape.size_class], head);
   }
   set_shape(&space->spans[head], 0U, 0U);
@@ -65,21 +65,46 @@ static void close_span(Space* space, size_t head, Shape shape)
   space->stats->in_pages -= shape.n_pages * PAGE_BYTES;
 }
 
-static Block take_run(Space* space, size_t head, size_t first, size_t count,
-                      size_t slot_size, uint64_t stamp)
+/// Returns the first slot that is free. There must be one.
+static size_t first_free(const Span* span)
+{
+  size_t first = 0U;
+  UNROLLED
+  for (size_t i = 0U; i < SLOT_WORDS; ++i) {
+    first += low_ones(span_taken(span, i)) & -(size_t)(first == i * WORD_BITS);
+  }
+  return first;
+}
+
+/// Returns the first taken slot after `first`, or one beyond any span.
+static size_t end_of_free_run(const Span* span, size_t first)
+{
+  size_t end = 0U;
+  UNROLLED
+  for (size_t i = 0U; i < SLOT_WORDS; ++i) {
+    const uint64_t later = span_taken(span, i) & ~mask_below(i, first);
+    end += low_ones(~later) & -(size_t)(end == i * WORD_BITS);
+  }
+  return end;
+}
+
+/// Takes the slots from `first`, which is the first free one, up to `end`.
+static Block take(Space* space, size_t head, size_t first, size_t end, size_t slot_size,
+                  uint64_t stamp)
 {
   Span* const span = &space->spans[head];
   const Block block = {space->memory + head * PAGE_BYTES + first * slot_size,
-                       count * slot_size};
-  if (span->dirty) {
+                       (end - first) * slot_size};
+  span->n_free = (uint16_t)(span->n_free - (end - first));
+  if (RARELY(span->dirty)) {
     memset(block.start, 0, block.size);
+    span->dirty = span->n_free;
   }
   atomic_store_explicit(&span->stamp, stamp, memory_order_release);
-  for (size_t i = first / WORD_BITS; i < words_for(first + count); ++i) {
-    set_taken(span, i, span_taken(span, i) | range_mask(i, first, first + count));
+  UNROLLED
+  for (size_t i = 0U; i < SLOT_WORDS; ++i) {
+    set_taken(span, i, span_taken(span, i) | mask_below(i, end));
   }
-  span->n_free = (uint16_t)(span->n_free - count);
-  span->dirty = span->dirty && span->n_free;
 
   TacetSpaceStats* const stats = space->stats;
   stats->allocated += block.size;
@@ -88,19 +113,17 @@ static Block take_run(Space* space, size_t head, size_t first, size_t count,
   return block;
 }
 
-/// Returns a span with a free slot, or NO_PAGE.
-static size_t span_with_room(Space* space, unsigned size_class)
+/// Returns a span of `n_pages` with a free slot, or NO_PAGE.
+static size_t span_with_room(Space* space, unsigned size_class, size_t n_pages)
 {
   PageSet* const with_room = &space->with_room[size_class];
   const size_t old = page_set_first(with_room, pool_extent(&space->pool));
-  if (old != NO_PAGE &&
-      !(space->keep_low && page_set_first(&space->pool.holes, old) < old)) {
+  if (old != NO_PAGE && !(space->keep_low && pool_find(&space->pool, 1U) < old)) {
     return old;
   }
 
-  const size_t n_pages = size_classes[size_class].n_pages;
   const size_t head = pool_find(&space->pool, n_pages);
-  if (head >= old) {
+  if (RARELY(head >= old)) {
     return old;
   }
   pool_take(&space->pool, space->memory, head, n_pages);
@@ -109,36 +132,33 @@ static size_t span_with_room(Space* space, unsigned size_class)
   return head;
 }
 
-/// Returns the first slot from `from` that is `taken` or not, or else `limit`.
-static size_t next_slot(const Span* span, size_t from, size_t limit, bool taken)
-{
-  for (size_t i = from / WORD_BITS; i < words_for(limit); ++i) {
-    const uint64_t word = taken ? span_taken(span, i) : ~span_taken(span, i);
-    const uint64_t matches = word & range_mask(i, from, limit);
-    if (matches) {
-      return i * WORD_BITS + lowest_bit(matches);
-    }
-  }
-  return limit;
-}
-
-Block space_take_slots(Space* space, unsigned size_class, size_t max_slots,
+static Block take_from(Space* space, unsigned size_class, size_t head, bool whole_run,
                        uint64_t stamp)
 {
-  const size_t head = span_with_room(space, size_class);
-  if (head == NO_PAGE) {
+  if (RARELY(head == NO_PAGE)) {
     return (Block){NULL, 0U};
   }
-
   const SizeClass* const info = &size_classes[size_class];
   const Span* const span = &space->spans[head];
-  const size_t first = next_slot(span, 0U, info->n_slots, false);
-  const size_t limit = min_size(info->n_slots, first + max_slots);
-  const size_t count = next_slot(span, first, limit, true) - first;
-  if (count == span->n_free) {
-    page_set_remove(&space->with_room[size_class], head);
-  }
-  return take_run(space, head, first, count, info->bytes, stamp);
+  const size_t first = first_free(span);
+  const size_t end =
+      whole_run ? min_size(end_of_free_run(span, first), info->n_slots) : first + 1U;
+  page_set_remove_mask(&space->with_room[size_class], head / WORD_BITS,
+                       (uint64_t)(end - first == span->n_free) << head % WORD_BITS);
+  return take(space, head, first, end, info->bytes, stamp);
+}
+
+USUAL_PATH Block space_take_run(Space* space, unsigned size_class, uint64_t stamp)
+{
+  const size_t head = span_with_room(space, size_class, 1U);
+  return take_from(space, size_class, head, true, stamp);
+}
+
+USUAL_PATH Block space_take_slot(Space* space, unsigned size_class, uint64_t stamp)
+{
+  const size_t head =
+      span_with_room(space, size_class, size_classes[size_class].n_pages);
+  return take_from(space, size_class, head, false, stamp);
 }
 
 static size_t pages_for(size_t size)
@@ -155,14 +175,16 @@ Block space_take_large(Space* space, size_t size, uint64_t stamp)
   }
   pool_take(&space->pool, space->memory, head, n_pages);
   open_span(space, head, n_pages, LARGE_CLASS);
-  return take_run(space, head, 0U, 1U, n_pages * PAGE_BYTES, stamp);
+  return take(space, head, 0U, 1U, n_pages * PAGE_BYTES, stamp);
 }
 
-void space_free_slots(Space* space, size_t head, const uint64_t slots[SLOT_WORDS],
-                      size_t count, bool dirty)
+USUAL_PATH void space_free_slots(Space* space, size_t head,
+                                 const uint64_t slots[SLOT_WORDS], size_t count,
+                                 bool dirty)
 {
   Span* const span = &space->spans[head];
   const Shape shape = span_shape(span);
+  UNROLLED
   for (size_t i = 0U; i < SLOT_WORDS; ++i) {
     set_taken(span, i, span_taken(span, i) & ~slots[i]);
   }

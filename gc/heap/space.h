@@ -74,9 +74,11 @@ static inline uint64_t span_taken(const Span* span, size_t index)
 
 void space_init(Space* space, Arena* arena, char* memory, TacetSpaceStats* stats);
 
-/// Takes up to `max_slots` zeroed slots in a row, or none if there is no room.
-Block space_take_slots(Space* space, unsigned size_class, size_t max_slots,
-                       uint64_t stamp);
+/// Takes a whole run of zeroed slots of an inline class, or none if there is no room.
+Block space_take_run(Space* space, unsigned size_class, uint64_t stamp);
+
+/// Takes one zeroed slot, or none if there is no room.
+Block space_take_slot(Space* space, unsigned size_class, uint64_t stamp);
 
 /// Takes a zeroed span for one large object, or none if there is no room.
 Block space_take_large(Space* space, size_t size, uint64_t stamp);
