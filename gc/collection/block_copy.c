@@ -42,8 +42,7 @@ static bool serve_request(TacetHeap* heap)
   return true;
 }
 
-/// Makes a real full snapshot and drops it, which needs no calibration to cost the
-/// same.
+/// Makes a real full snapshot and drops it, so its cost needs no calibration.
 static bool rehearse(TacetHeap* heap)
 {
   if (!buffer_take_rehearsal_turn(heap)) {

@@ -1,5 +1,4 @@
-// Cells: the objects behind weak references, finalizers and references to shared
-// values.
+// Cells: the objects behind TacetWeak, TacetFinalizer and TacetRef.
 //
 // They have pages of their own in the atomic space, so they hide their targets from the
 // marker, and a collection can visit them all. They are read in place, never through an

@@ -37,8 +37,7 @@ static bool start_marking(TacetHeap* heap)
   probe(STEP_VIEWING);
   marker_view(marker, heap->spaces, image, snapshot->sequence);
   if (handover_is_cancelled(&heap->handover)) {
-    return false; // Only a takeover frees slots meanwhile, which makes nonsense of the
-                  // view
+    return false; // A takeover has freed slots, which makes nonsense of the view
   }
 
   // The inline path goes on allocating from these without leaving a stamp.

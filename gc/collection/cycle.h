@@ -1,5 +1,4 @@
-// One collection of a heap by the collector thread, in steps short enough to
-// interleave.
+// One collection by the collector thread, in steps short enough to interleave.
 
 #ifndef TACET_COLLECTION_CYCLE_H
 #define TACET_COLLECTION_CYCLE_H

@@ -3,8 +3,7 @@
 // The collector never changes the allocator. It posts a verdict, which the owner
 // applies. It writes to the heap only within a small range that it has claimed here. So
 // the owner can take over at any moment without waiting: it cancels the cycle, after
-// which no claim or post succeeds, and it leaves alone the one range that may be
-// claimed already.
+// which no claim or post succeeds, and it spares the one range already claimed.
 //
 // Every access is acquire or release or both. Each side must see what the other did to
 // the heap before it gave up its turn, and see it before doing anything itself.
@@ -19,8 +18,7 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/// The most that the collector claims at once, and so all that it can withhold if
-/// frozen.
+/// The most that the collector claims at once, and so all that it withholds if frozen.
 #define MAX_CLAIM_BYTES ((size_t)16384)
 
 #define HANDOVER_POSTED UINT64_C(1)    ///< A verdict waits for the owner.

@@ -28,8 +28,7 @@ void marker_init(Marker* marker, Arena* arena, char* memory, const size_t bytes[
   marker->staging = arena_take(arena, STAGING_WORDS, sizeof(Word));
 }
 
-/// Copies one span into the view, or an empty page, and returns how many pages that
-/// was.
+/// Copies one span or empty page into the view, and returns its number of pages.
 static size_t view_span(PageView* view, const Span* span, uint64_t sequence)
 {
   const Shape shape = span_shape(span);
@@ -144,8 +143,7 @@ static size_t take_grey(Marker* marker)
 
 // Marking goes in three passes over a batch: gather, resolve, mark. Within a pass no
 // step depends on the one before, so the processor overlaps their latencies and cache
-// misses. Done a pointer at a time, each would wait for the last one's store to the
-// bitmap.
+// misses. One at a time, each pointer would wait for the last store to the bitmap.
 
 /// A word that points into the heap.
 typedef struct {

@@ -75,8 +75,7 @@ void marker_mark(Marker* marker, const void* address);
 /// Marks what the object at `address` points to, but not the object.
 void marker_mark_children(Marker* marker, const void* address);
 
-/// Follows pointers through about `budget` words, and returns true once none is
-/// left.
+/// Follows pointers through about `budget` words, and returns whether it is done.
 bool marker_drain(Marker* marker, size_t budget);
 
 typedef enum {

@@ -5,8 +5,7 @@
 //
 // When a half fills up, stores go unrecorded and the owner counts a loss. The collector
 // then copies the whole pointer space while the owner runs on. That copy is blurred,
-// but every word that changed under it is in the log, so replaying the log makes it
-// exact.
+// but every word that changed under it is in the log, so a replay makes it exact.
 
 #ifndef TACET_COLLECTION_REPLICA_H
 #define TACET_COLLECTION_REPLICA_H

@@ -47,8 +47,7 @@ static void remove_flag(Cell* cell, unsigned flag)
   atomic_fetch_and_explicit(&cell->state, ~flag, memory_order_acq_rel);
 }
 
-/// A cancelled cycle may leave cells condemned, so every collection begins with this
-/// too.
+/// A cancelled cycle may leave cells condemned, so each collection also begins here.
 static void carry_out_sentence(Cell* cell, TacetHeap* heap)
 {
   if (!(cell_state(cell) & CELL_CONDEMNED)) {

@@ -1,5 +1,4 @@
-// The empty pages of a space. It hands out the lowest, so that the used part is
-// compact.
+// The empty pages of a space. The lowest go first, which keeps the used part compact.
 
 #ifndef TACET_HEAP_POOL_H
 #define TACET_HEAP_POOL_H

@@ -4,8 +4,7 @@
 
 #include <stdatomic.h>
 
-/// Enough for the roots of most heaps. The collector thread adds more when one needs
-/// it.
+/// Enough for the roots of most heaps. The collector thread adds more on demand.
 #define ROOT_BYTES ((size_t)64 << 10U)
 
 #define RETRY_NS 50000U

@@ -21,8 +21,7 @@ void buffer_let_go(void);
 /// For the holder.
 Block buffer_memory(void);
 
-/// Makes room for at least `size` bytes, and returns false if it cannot. For the
-/// holder.
+/// Makes room for `size` bytes, and returns false if it cannot. For the holder.
 bool buffer_grow(size_t size);
 
 /// Sizes it for heaps of up to `heap_bytes`, and returns false if it cannot. Waits for

@@ -25,8 +25,7 @@ static char* map(size_t size, int flags)
 
 void* os_map(size_t size)
 {
-  // Huge pages spare the audio thread misses in the TLB, but only aligned ranges get
-  // any.
+  // Huge pages spare the audio thread TLB misses, but only aligned ranges get any.
   const size_t length = round_up(size, system_page());
   const size_t slack = length >= HUGE_PAGE_BYTES ? HUGE_PAGE_BYTES : 0U;
   char* start = map(length + slack, 0);

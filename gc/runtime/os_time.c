@@ -70,8 +70,7 @@ typedef struct {
   uint64_t ticks;
 } Reading;
 
-/// Reads both clocks at one moment: the closest of a few tries, as any may be
-/// interrupted.
+/// Reads both clocks at one moment: the best of a few tries, any of which may stall.
 static Reading read_both(void)
 {
   Reading best = {0U, 0U};

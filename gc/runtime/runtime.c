@@ -8,8 +8,7 @@
 
 #include <pthread.h>
 
-/// The lowest realtime priority: above all ordinary threads, and below any audio
-/// thread.
+/// The lowest realtime priority: above ordinary threads, and below any audio thread.
 #define DEFAULT_PRIORITY 1
 
 #define FIRST_SLEEP_NS UINT64_C(500000)
@@ -144,8 +143,7 @@ static bool start(TacetHeap* heap)
   warned_of_locking = false;
   atomic_store(&running, true); // Sequentially consistent: see orphans_note_release()
 
-  // The audio thread runs this library's code, and the C library's memcpy() and
-  // memset().
+  // The audio thread runs this library's code, and libc's memcpy() and memset().
   (void)module_prefault(&running);
   (void)module_prefault(os_c_library());
 

@@ -71,8 +71,7 @@ static Survey survey_heap(TacetHeap* heap, uint64_t now_ns)
     survey.urgency = larger(survey.urgency, fresh / allowance);
     survey.fresh += fresh;
     survey.live += live;
-    // Once it is urgent, the heap waits for its owner to apply a verdict, or for its
-    // turn.
+    // An urgent heap is waiting for its turn, or for its owner to apply a verdict.
     wake_in_time(&survey, larger(allowance - fresh, allowance / 4.0),
                  (double)(taken - turn->taken[s]), elapsed_ns);
     turn->taken[s] = taken;

@@ -75,8 +75,7 @@ void orphans_note_release(void)
 void orphans_reap(void)
 {
   // Shrinking releases references, which comes back here. That call, like one from
-  // another thread, leaves the work to the holder of the lock, who looks again after
-  // unlocking.
+  // another thread, leaves the work to the lock's holder, who then looks again.
   while (atomic_load(&released) && !pthread_mutex_trylock(&mutex)) {
     (void)atomic_exchange(&released, false);
     for (TacetHeap** link = &orphans; *link;) {

@@ -107,8 +107,7 @@ uint64_t tacet_shared_version(const TacetShared* shared)
 
 bool value_is_alive(uint64_t version)
 {
-  // Acquire: pairs with tacet_shared_release(), since the memory is freed if it is
-  // dead.
+  // Acquire: pairs with tacet_shared_release(), since a dead value's memory is freed.
   return is_alive_at(
       version, atomic_load_explicit(&entry_of(version)->state, memory_order_acquire));
 }
@@ -120,8 +119,7 @@ bool value_has_type(const TacetShared* shared, const char* type)
 
 static bool try_retain(uint64_t version)
 {
-  // Acquire: if the value has died, so that the slot it came from is seen to have moved
-  // on.
+  // Acquire: if the value has died, its slot must be seen to have moved on.
   _Atomic uint64_t* const word = &entry_of(version)->state;
   uint64_t state = atomic_load_explicit(word, memory_order_acquire);
   while (is_alive_at(version, state)) {

@@ -13,8 +13,7 @@ bool value_is_alive(uint64_t version);
 
 bool value_has_type(const TacetShared* shared, const char* type);
 
-// Acquire and release on a slot: whoever finds a version there sees the value behind
-// it.
+// Acquire and release on a slot: whoever finds a version there sees its value.
 
 static inline uint64_t slot_version(const TacetSlot* slot)
 {

@@ -94,8 +94,7 @@ static void test_interior_pointers_count_up_to_the_last_byte(void** state)
   rig_free(rig);
 }
 
-/// Builds a list whose nodes each have `n_leaves` leaves, which pile up on the mark
-/// stack.
+/// Builds a list with `n_leaves` leaves on each node, which pile up on the mark stack.
 static void check_long_list(size_t length, size_t n_leaves)
 {
   const size_t node_size = (n_leaves + 1U) * sizeof(void*);

@@ -96,8 +96,7 @@ static void test_fullest_goes_first_and_none_starves(void** state)
   TacetHeap* const heaps = fake_heaps();
   assert_ptr_equal(scheduler_choose(heaps, N_FAKES, 1U).heap, &heaps[N_FAKES - 1U]);
 
-  // They all stay as full as they were, so only waiting can bring the emptiest its
-  // turn.
+  // They all stay as full as they were, so only waiting brings the emptiest its turn.
   size_t last_turn[N_FAKES] = {0U};
   for (size_t round = 1U; round < 1000U; ++round) {
     last_turn[scheduler_choose(heaps, N_FAKES, round + 1U).heap - heaps] = round;

@@ -1,5 +1,4 @@
-// For those who put a framework or a language runtime on a heap. Plugins need none of
-// it.
+// For putting a framework or a language runtime on a heap. Plugins need none of it.
 
 #ifndef TACET_EMBED_H
 #define TACET_EMBED_H

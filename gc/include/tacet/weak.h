@@ -1,7 +1,6 @@
 // Weak references.
 //
-// When one is cleared depends on the collector's timing, so sound must not depend on
-// it.
+// The collector's timing decides when one is cleared, so sound must not depend on it.
 
 #ifndef TACET_WEAK_H
 #define TACET_WEAK_H

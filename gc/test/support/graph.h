@@ -1,5 +1,4 @@
-// A random object graph in a heap, beside an exact model of it that the heap cannot
-// see.
+// A random object graph in a heap, beside an exact model that the heap cannot see.
 
 #ifndef TACET_TEST_GRAPH_H
 #define TACET_TEST_GRAPH_H

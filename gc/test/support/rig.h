@@ -1,5 +1,4 @@
-// What the collector's tests have in common: a heap with roots and a log that they can
-// read.
+// What the collector's tests share: a heap with roots, and a log that they can read.
 
 #ifndef TACET_TEST_RIG_H
 #define TACET_TEST_RIG_H

@@ -1,4 +1,4 @@
-// <gc.h> inside a plugin, on the heap of an instance. An ordinary program needs none of
+// <gc.h> inside a plugin, on an instance's heap. An ordinary program needs none of
 // this.
 
 #ifndef TACET_BDW_H
