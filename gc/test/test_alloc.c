@@ -169,8 +169,26 @@ static void test_copy_has_a_barrier(void** state)
   rig_leave(rig);
   REPEAT_UNTIL(rig->stats->gap_snapshots, rig_idle(rig));
   assert_int_equal(rig_used(rig), 256U + 512U + 1024U);
-  assert_true(rig->stats->footprint <= (size_t)(2.5 * MIB) + (size_t)(4.25 * MIB));
   rig_free(rig);
+}
+
+static void test_footprint_is_within_the_documented_formula(void** state)
+{
+  (void)state;
+  static const size_t sizes[] = {4U * KIB, MIB, 16U * MIB};
+  for (size_t i = 0U; i < 18U; ++i) {
+    const TacetHeapOptions options = {
+        .pointer_bytes = sizes[i % 3U],
+        .atomic_bytes = sizes[i / 3U % 3U],
+        .kind = i < 9U ? TACET_SNAPSHOT_HEAP : TACET_REPLICATED_HEAP,
+    };
+    const size_t limit = options.pointer_bytes * (i < 9U ? 107U : 232U) / 100U +
+                         options.atomic_bytes / 250U * 263U + 96U * KIB;
+    Rig* const rig = rig_new(options);
+    assert_in_range(rig->stats->footprint, options.pointer_bytes + options.atomic_bytes,
+                    limit);
+    rig_free(rig);
+  }
 }
 
 static void test_pause_keeps_garbage(void** state)
@@ -225,6 +243,7 @@ int main(void)
       cmocka_unit_test(test_marking_cannot_overflow),
       cmocka_unit_test(test_roots),
       cmocka_unit_test(test_copy_has_a_barrier),
+      cmocka_unit_test(test_footprint_is_within_the_documented_formula),
       cmocka_unit_test(test_pause_keeps_garbage),
       cmocka_unit_test(test_checker_finds_damage),
   };
