@@ -112,7 +112,7 @@ static void check_long_list(size_t length, size_t n_leaves)
   rig_leave(rig);
 
   const size_t live = length * (round_up(node_size, 16U) + n_leaves * 32U);
-  REPEAT_UNTIL(rig->stats->gap_snapshots, rig_idle(rig));
+  REPEAT_UNTIL(rig->stats->collections > rig->stats->late_collections, rig_idle(rig));
   assert_true(rig_used(rig) >= live);
   tacet_collect(rig->heap);
   assert_int_equal(rig_used(rig), live);

@@ -52,7 +52,7 @@ static void run_on_and_thaw(Rig* rig, Graph* graph)
   thaw();
   const uint64_t gaps = rig->stats->gap_snapshots;
   REPEAT_UNTIL(rig->stats->gap_snapshots >= gaps + 2U,
-               (graph_run_block(graph), sleep_us(50U)));
+               (graph_run_block(graph), rig_leave_gap(rig)));
   graph_verify_census(graph);
   assert_int_equal(rig->stats->failed_allocations, 0U);
 }

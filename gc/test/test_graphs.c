@@ -30,7 +30,7 @@ static void mutate(TacetHeapOptions options, Host host, uint64_t seed)
                {
                  graph_run_block(graph);
                  if (host == WITH_GAPS) {
-                   sleep_us(50U);
+                   rig_leave_gap(rig);
                  }
                });
   assert_null(tacet_heap_check(rig->heap));

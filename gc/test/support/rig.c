@@ -1,5 +1,6 @@
 #include "support/rig.h"
 
+#include "heap/bits.h"
 #include "runtime/os.h"
 
 #include <stdio.h>
@@ -72,7 +73,12 @@ void rig_idle(Rig* rig)
 {
   rig_enter(rig);
   tacet_leave(rig->heap, 0.1);
-  sleep_us(100U);
+  rig_leave_gap(rig);
+}
+
+void rig_leave_gap(Rig* rig)
+{
+  sleep_us(25U << lowest_bit(++rig->n_gaps | 128U));
 }
 
 size_t rig_used(const Rig* rig)

@@ -28,6 +28,7 @@ typedef struct {
   void* roots[N_RIG_ROOTS];
   pthread_mutex_t mutex;
   char log[16384];
+  uint64_t n_gaps;
 } Rig;
 
 /// Fills in the size, name and log of `options`.
@@ -48,6 +49,9 @@ void rig_leave(Rig* rig);
 
 /// Runs an empty block, and leaves the collector thread a gap after it.
 void rig_idle(Rig* rig);
+
+/// Sleeps for 25 us to 3 ms, so that some gaps hold a snapshot even on a slow machine.
+void rig_leave_gap(Rig* rig);
 
 size_t rig_used(const Rig* rig);
 
