@@ -1,7 +1,6 @@
 """The command line."""
 
 import argparse
-import shutil
 import sys
 from pathlib import Path
 
@@ -33,10 +32,7 @@ def parse_arguments() -> argparse.Namespace:
 
 
 def run(arguments: argparse.Namespace) -> None:
-    stalin = shutil.which(arguments.stalin)
-    if not stalin:
-        raise Error(f"cannot find '{arguments.stalin}': install the package stalin")
-    code = translation.translate(arguments.source, str(Path(stalin).absolute()))
+    code = translation.translate(arguments.source, arguments.stalin)
     if arguments.emit_c:
         arguments.emit_c.write_text(code)
     else:

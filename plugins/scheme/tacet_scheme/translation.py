@@ -3,6 +3,7 @@
 import fcntl
 import re
 import resource
+import shutil
 import subprocess
 import sys
 import tempfile
@@ -25,7 +26,14 @@ def lift_stack_limit() -> None:
     resource.setrlimit(resource.RLIMIT_STACK, (hard, hard))
 
 
-def run_stalin(stalin: str, folder: Path, include: Path) -> str:
+def find_stalin(program: str) -> Path:
+    found = shutil.which(program)
+    if not found:
+        raise reader.Error(f"cannot find '{program}': install the package stalin")
+    return Path(found).absolute()
+
+
+def run_stalin(stalin: Path, folder: Path, include: Path) -> str:
     # All runs of Stalin share one scratch file, so those of a parallel make take turns.
     with open(stalin, "rb") as turn:
         fcntl.flock(turn, fcntl.LOCK_EX)
@@ -69,7 +77,7 @@ def translate(source: Path, stalin: str) -> str:
         program = description.without_declarations(text, forms)
         (folder / f"{name}.sc").write_text(program + "\n", encoding="utf-8")
         (folder / "tacet+main.sc").write_text(f'{before}(include "{name}")\n{after}')
-        code = run_stalin(stalin, folder, source.resolve().parent)
+        code = run_stalin(find_stalin(stalin), folder, source.resolve().parent)
     try:
         return isolation.isolate(code) + plugin
     except reader.Error as error:
