@@ -120,6 +120,36 @@ static void waits_end_on_the_frame_and_in_order(void** state)
   }
 }
 
+static void wait_without_braces(TacetKit* kit, TacetTask* task)
+{
+  Actor* const self = (Actor*)task;
+  TACET_BEGIN(task);
+  for (self->id = 0; self->id < 3; ++self->id) {
+    if (self->id == 1)
+      TACET_WAIT_TICK(kit, task);
+    note_turn(kit, task);
+  }
+  while (self->id++ < 5)
+    TACET_WAIT_TICK(kit, task);
+  note_turn(kit, task);
+  TACET_END(task);
+}
+
+static void start_without_braces(TacetKit* kit, void* self)
+{
+  (void)self;
+  tacet_spawn(kit, wait_without_braces, sizeof(Actor));
+}
+
+static void a_wait_is_one_statement(void** state)
+{
+  (void)state;
+  Rig* const rig = stage(start_without_braces);
+  rig_play(rig, 1000, 100);
+  ASSERT_TURNS({0, 0}, {1, 64}, {2, 64}, {6, 192});
+  rig_free(rig);
+}
+
 static void start_rhythm(TacetKit* kit, void* self)
 {
   (void)self;
@@ -400,6 +430,7 @@ int main(void)
 {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(waits_end_on_the_frame_and_in_order),
+      cmocka_unit_test(a_wait_is_one_statement),
       cmocka_unit_test(a_rhythm_does_not_drift),
       cmocka_unit_test(midi_wakes_those_that_match_in_order),
       cmocka_unit_test(a_child_inherits_the_note_and_misses_nothing),

@@ -50,7 +50,8 @@ void* tacet_spawn(TacetKit* kit, TacetTaskFunc func, size_t size);
 /// Ends a task, if it has not ended. Accepts null. [audio]
 void tacet_cancel(TacetKit* kit, TacetTask* task);
 
-/// Opens and closes the body of a task. No wait may stand in a `switch` of your own.
+/// Opens and closes the body of a task. No wait may stand in a `switch` of your own, or
+/// on the same line as another. Like all the waits, these are [audio].
 #define TACET_BEGIN(task)                                                              \
   switch ((task)->resume) {                                                            \
   default:
@@ -74,11 +75,14 @@ void tacet_cancel(TacetKit* kit, TacetTask* task);
 #define TACET_WAIT_NOTE(kit, task)                                                     \
   TACET_WAIT_MIDI(kit, task, LV2_MIDI_MSG_NOTE_ON, TACET_ANY, TACET_ANY)
 
+/// Part of the waits above, and not for use by itself.
 #define TACET_SUSPEND(task, request)                                                   \
-  (task)->resume = __LINE__;                                                           \
-  request;                                                                             \
-  return;                                                                              \
-case __LINE__:
+  do {                                                                                 \
+    (task)->resume = __LINE__;                                                         \
+    request;                                                                           \
+    return;                                                                            \
+  case __LINE__:;                                                                      \
+  } while (0)
 
 /// What the waits are made of, for languages with coroutines of their own. Each has the
 /// running task's function called once more; the last request of a turn counts. [audio]
