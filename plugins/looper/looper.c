@@ -96,7 +96,7 @@ static void keep(TacetKit* kit, Looper* self, const Loop* loop)
     tacet_shared_release(value);
     self->kept = loop;
   } else if (!self->keep_failed) {
-    tacet_log(kit, TACET_WARNING,
+    tacet_log(kit, TACET_LOG_WARNING,
               "The latest loop cannot be saved yet: too many values are shared.");
   }
   self->keep_failed = failed;
@@ -111,7 +111,7 @@ static void report(TacetKit* kit, Looper* self)
   }
 
   if (self->deck.complaint) {
-    tacet_log(kit, TACET_WARNING, self->deck.complaint);
+    tacet_log(kit, TACET_LOG_WARNING, self->deck.complaint);
     self->deck.complaint = NULL;
   }
 }
@@ -137,7 +137,7 @@ static bool init(TacetKit* kit, void* instance)
 {
   Looper* const self = instance;
   if (!deck_init(&self->deck, tacet_heap(kit), tacet_rate(kit))) {
-    tacet_log(kit, TACET_ERROR,
+    tacet_log(kit, TACET_LOG_ERROR,
               "The heap is too small for a loop. Raise TACET_LOOPER_ATOMIC_HEAP or "
               "TACET_LOOPER_POINTER_HEAP.");
     return false;

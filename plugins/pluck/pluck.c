@@ -38,9 +38,7 @@ static bool render(TacetKit* kit, TacetSound* sound, const TacetBlock* block)
 
     // A bend or a new tuning may need a longer string. The old one is just dropped.
     const float hz = tacet_frequency(kit, sound->note);
-    if (hz > 0) {
-      voice->string = tacet_pluck_retune(tacet_heap(kit), voice->string, hz);
-    }
+    voice->string = tacet_pluck_retune(tacet_heap(kit), voice->string, hz);
   }
 
   tacet_pluck_render(voice->string, block->out[0], block->frames);

@@ -35,8 +35,7 @@ typedef struct {
   TacetRamp level2;
   float strength;      // From the velocity
   float vibrato_phase; // In turns
-  float hz;
-  bool doubled; // The second oscillator is heard
+  bool doubled;        // The second oscillator is heard
 } Voice;
 
 static uint32_t glide_frames(const TacetKit* kit)
@@ -65,8 +64,7 @@ static float vibrato(TacetKit* kit, const Poly* poly, Voice* voice, uint32_t fra
 static void steer(TacetKit* kit, const Poly* poly, Voice* voice, uint32_t frames)
 {
   const float hz = tacet_frequency(kit, voice->sound.note);
-  voice->hz = hz > 0 ? hz : voice->hz; // A new tuning may leave the key out
-  const float sung = voice->hz * vibrato(kit, poly, voice, frames);
+  const float sung = hz * vibrato(kit, poly, voice, frames);
   tacet_osc_set_frequency(voice->osc, sung);
   tacet_osc_set_frequency(voice->osc2, sung * poly->ratio2);
 
@@ -76,7 +74,7 @@ static void steer(TacetKit* kit, const Poly* poly, Voice* voice, uint32_t frames
   const float swept = tacet_adsr_level(voice->filter_envelope) * voice->strength;
   const float octaves = tacet_ramp_value(&poly->brightness) +
                         poly->sweep.value * swept +
-                        poly->tracking.value / 100 * log2f(voice->hz / MIDDLE_C_HZ);
+                        poly->tracking.value / 100 * log2f(hz / MIDDLE_C_HZ);
   const float resonance = poly->resonance.value / 100;
   tacet_filter_set(voice->filter, exp2f(octaves),
                    0.7071F + 15 * resonance * resonance * resonance);

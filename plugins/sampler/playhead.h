@@ -18,8 +18,7 @@ typedef struct {
   float channels[2][TACET_TICK * TACET_MAX_SPEED + 2 * MAX_REACH + 2];
 } Scratch;
 
-/// In frames. Over the last `fade` before `end`, the sound turns into what precedes
-/// `start`.
+/// In frames. The last `fade` before `end` blend into those before `start`.
 typedef struct {
   int64_t start;
   int64_t end; ///< 0 for no loop.

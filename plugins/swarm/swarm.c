@@ -41,8 +41,7 @@ static bool render(TacetKit* kit, TacetSound* sound, const TacetBlock* block)
 {
   Insect* const insect = (Insect*)sound;
   if (block->tick) {
-    const float hz = tacet_frequency(kit, sound->note) * insect->detune;
-    insect->hz = hz > 0 ? hz : insect->hz; // A new tuning may leave the key out
+    insect->hz = tacet_frequency(kit, sound->note) * insect->detune;
     tacet_osc_set_frequency(insect->carrier, insect->hz);
     tacet_osc_set_frequency(insect->modulator, insect->hz * insect->ratio);
   }

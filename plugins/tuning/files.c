@@ -63,7 +63,7 @@ static const void* parse(TacetJob* job, TacetHeap* heap, void* data)
   }
 
   if (message.text[0]) {
-    tacet_job_log(job, TACET_WARNING, "%s: %s", source->path, message.text);
+    tacet_job_log(job, TACET_LOG_WARNING, "%s: %s", source->path, message.text);
   }
   return value;
 }

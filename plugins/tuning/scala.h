@@ -45,8 +45,7 @@ bool scala_read_mapping(const char* text, Mapping* mapping, ScalaMessage* messag
 int32_t scala_degree(const Mapping* mapping, int32_t note, int32_t* patterns);
 
 /// Works out every key's frequency. A null scale is twelve-tone equal temperament. A
-/// null mapping has degree 0 on middle C, at its usual frequency, and a degree to each
-/// key.
+/// null mapping has degree 0 on middle C, at its usual pitch, and one degree a key.
 void scala_tune(const Scale* scale, const Mapping* mapping, TacetTuning* tuning);
 
 #endif

@@ -56,7 +56,7 @@ static Role publish(TacetJob* job, Role role)
 
   if (status == TACET_NAME_TAKEN) {
     if (role != STANDING_BY) {
-      tacet_job_log(job, TACET_WARNING,
+      tacet_job_log(job, TACET_LOG_WARNING,
                     "another tuning plugin is in force; this one stands by until that "
                     "one is removed, bypassed or cleared");
     }
@@ -64,13 +64,13 @@ static Role publish(TacetJob* job, Role role)
   }
 
   if (status) {
-    tacet_job_log(job, TACET_ERROR, "cannot publish the tuning: %s",
+    tacet_job_log(job, TACET_LOG_ERROR, "cannot publish the tuning: %s",
                   tacet_strerror(status));
     return role;
   }
 
   if (role == STANDING_BY) {
-    tacet_job_log(job, TACET_NOTE,
+    tacet_job_log(job, TACET_LOG_NOTE,
                   "the other tuning has gone; this one is now in force");
   }
   return IN_FORCE;

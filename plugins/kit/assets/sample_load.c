@@ -92,7 +92,7 @@ static TacetShared* read_and_offer(TacetJob* job, const char* path,
   if (sample) {
     const TacetStatus status = tacet_offer(name_of(SAMPLE_PREFIX, file).text, sample);
     if (status) {
-      tacet_job_log(job, TACET_WARNING,
+      tacet_job_log(job, TACET_LOG_WARNING,
                     "%s: other plugins will need their own copy: %s", path,
                     tacet_strerror(status));
     }
@@ -120,7 +120,7 @@ TacetShared* tacet_load_sample(TacetJob* job, const char* path)
 
   const StoredSample* const stored = sample ? tacet_shared_data(sample) : NULL;
   if (stored && stored->warning[0]) {
-    tacet_job_log(job, TACET_WARNING, "%s: %s", path, stored->warning);
+    tacet_job_log(job, TACET_LOG_WARNING, "%s: %s", path, stored->warning);
   }
   return sample;
 }

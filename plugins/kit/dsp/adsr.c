@@ -117,11 +117,6 @@ VECTORISED(tacet_adsr_apply, (TacetAdsr * adsr, float* samples, uint32_t frames)
   run(adsr, MULTIPLY, samples, frames);
 }
 
-float tacet_adsr_peak(const TacetAdsr* adsr)
-{
-  return adsr->stage == ATTACK ? 1.0F : tacet_adsr_level(adsr);
-}
-
 bool tacet_adsr_done(const TacetAdsr* adsr)
 {
   return adsr->stage == SILENCE;

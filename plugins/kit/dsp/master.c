@@ -66,7 +66,7 @@ void tacet_master_hush(TacetMaster* master)
 static void end_tail(TacetMaster* master)
 {
   if (master->ringing) {
-    tacet_reverb_clear(master->reverb);
+    tacet_reverb_reset(master->reverb);
   }
   master->ringing = false;
   master->hushing = false;

@@ -90,7 +90,7 @@ void tacet_reverb_set(TacetReverb* reverb, float seconds, float damping)
   }
 }
 
-void tacet_reverb_clear(TacetReverb* reverb)
+void tacet_reverb_reset(TacetReverb* reverb)
 {
   reverb->started = false;
   memset(reverb->filtered, 0, sizeof(reverb->filtered));

@@ -105,8 +105,7 @@ static inline uint64_t earliest_action(const TacetKit* kit)
 }
 
 /// Allocates a private header followed by a plugin's struct of `size`, which begins
-/// with a public one of `least`. The plugin's pointer into the object keeps it all
-/// alive.
+/// with a public one of `least`. The plugin's pointer into it keeps it all alive.
 static inline void* alloc_with_header(TacetKit* kit, size_t header, size_t size,
                                       size_t least)
 {

@@ -77,7 +77,7 @@ TacetShared* tacet_job_borrow(Property* property)
 
 void tacet_job_log_failure(TacetJob* job, const char* verb, const char* what)
 {
-  tacet_log_now(&job->kit->log, TACET_ERROR, "cannot %s %s: %s", verb, what,
+  tacet_log_now(&job->kit->log, TACET_LOG_ERROR, "cannot %s %s: %s", verb, what,
                 job->cause[0] ? job->cause : "the plugin gave no cause");
   job->cause[0] = '\0';
 }

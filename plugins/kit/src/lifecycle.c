@@ -195,12 +195,12 @@ static LV2_Handle instantiate(const LV2_Descriptor* descriptor, double rate,
   const char* const cause =
       tacet_validate(plugin, &problem) ? set_up(kit, features) : problem.text;
   if (cause) {
-    tacet_log_now(&kit->log, TACET_ERROR, "cannot start: %s", cause);
+    tacet_log_now(&kit->log, TACET_LOG_ERROR, "cannot start: %s", cause);
     cleanup(kit);
     return NULL;
   }
   if (!kit->worker && kit->layout.has_files && kit->urids.patch_set) {
-    tacet_log_now(&kit->log, TACET_NOTE,
+    tacet_log_now(&kit->log, TACET_LOG_NOTE,
                   "the host has no worker, so a file that is chosen while playing "
                   "loads only when the project is saved or the plugin is reactivated");
   }
@@ -251,8 +251,7 @@ static void activate(LV2_Handle instance)
   tacet_run(kit->heap, 0.0, activate_inside, kit);
 }
 
-/// A worker that is loading is not waited for. Without one, this is the time to catch
-/// up.
+/// Catches up if the host has no worker. One that is loading is not waited for.
 static void deactivate(LV2_Handle instance)
 {
   TacetKit* const kit = instance;

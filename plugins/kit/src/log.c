@@ -21,9 +21,9 @@ void tacet_log_now_v(Log* log, TacetSeverity severity, const char* format,
 {
   char text[sizeof(Path) + 1024];
   (void)vsnprintf(text, sizeof(text), format, values);
-  if (severity == TACET_ERROR) {
+  if (severity == TACET_LOG_ERROR) {
     lv2_log_error(&log->logger, "%s: %s\n", log->name, text);
-  } else if (severity == TACET_WARNING) {
+  } else if (severity == TACET_LOG_WARNING) {
     lv2_log_warning(&log->logger, "%s: %s\n", log->name, text);
   } else {
     lv2_log_note(&log->logger, "%s: %s\n", log->name, text);
@@ -78,6 +78,6 @@ void tacet_log_flush(Log* log)
   const unsigned dropped =
       atomic_exchange_explicit(&log->dropped, 0U, memory_order_relaxed);
   if (dropped) {
-    tacet_log_now(log, TACET_WARNING, "%u more messages were dropped", dropped);
+    tacet_log_now(log, TACET_LOG_WARNING, "%u more messages were dropped", dropped);
   }
 }

@@ -1,6 +1,5 @@
 // Passes the latest path from one thread to another, and neither ever waits: a triple
-// buffer. The sender owns one buffer, the receiver another, and they swap with the
-// third.
+// buffer. The sender and the receiver each own one, and swap it with the third.
 
 #ifndef TACET_KIT_MAILBOX_H
 #define TACET_KIT_MAILBOX_H

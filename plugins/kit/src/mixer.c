@@ -125,9 +125,9 @@ INLINE void add(float* restrict out, const float* restrict in, uint32_t frames,
   }
 }
 
-INLINE void mix(TacetKit* kit, Sound* sound, float* const* signal,
-                const TacetBlock* block, Span span)
+INLINE void mix(TacetKit* kit, Sound* sound, const TacetBlock* block, Span span)
 {
+  float(*const signal)[TACET_TICK] = kit->mixer.signal;
   const uint64_t from = kit->now + span.offset;
   const uint32_t phase = from % TACET_TICK;
   if (!phase || !sound->begun) {
@@ -138,7 +138,7 @@ INLINE void mix(TacetKit* kit, Sound* sound, float* const* signal,
   for (unsigned i = 0; i <= last; ++i) {
     const float level = peak(signal[i], span.frames);
     if (!isfinite(level)) { // One such sample would ruin every filter downstream
-      tacet_log(kit, TACET_WARNING, "ended a sound whose signal was not finite");
+      tacet_log(kit, TACET_LOG_WARNING, "ended a sound whose signal was not finite");
       tacet_sounds_end(kit, sound);
       return;
     }
@@ -156,15 +156,12 @@ INLINE void mix(TacetKit* kit, Sound* sound, float* const* signal,
 }
 
 VECTORISED(tacet_mixer_add,
-           (TacetKit * kit, Sound* const* sounds, const TacetLane* lanes,
-            uint32_t count, const TacetBlock* block, Span span),
-           (kit, sounds, lanes, count, block, span))
+           (TacetKit * kit, Sound* sound, const TacetBlock* block, Span span),
+           (kit, sound, block, span))
 {
-  for (uint32_t i = 0; i < count; ++i) {
-    if (span.frames == TACET_TICK) { // The usual case, whose loops are unrolled
-      mix(kit, sounds[i], lanes[i].out, block, (Span){0U, TACET_TICK});
-    } else {
-      mix(kit, sounds[i], lanes[i].out, block, span);
-    }
+  if (span.frames == TACET_TICK) { // The usual case, whose loops are unrolled
+    mix(kit, sound, block, (Span){0U, TACET_TICK});
+  } else {
+    mix(kit, sound, block, span);
   }
 }

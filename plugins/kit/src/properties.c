@@ -14,8 +14,7 @@ static const TacetRef** field_of(const TacetKit* kit, const Property* property)
 /// Returns whether the field has a new value.
 static bool take_value(TacetKit* kit, Property* property)
 {
-  // Acquires the slot's value. A newer one may be there already, and is then taken
-  // twice.
+  // Acquires the slot's value. If a newer one is there already, it is taken twice.
   const unsigned handed = atomic_load_explicit(&property->handed, memory_order_acquire);
   if (handed == atomic_load_explicit(&property->taken, memory_order_relaxed)) {
     return false;
@@ -74,7 +73,7 @@ static void request_file(TacetKit* kit, Property* property, const LV2_Atom* valu
 {
   const LV2_Atom_Forge* const forge = &kit->events.forge;
   if (value->type != forge->Path && value->type != forge->String) {
-    tacet_log(kit, TACET_ERROR, "cannot load a file: the host sent no path");
+    tacet_log(kit, TACET_LOG_ERROR, "cannot load a file: the host sent no path");
     return;
   }
 
@@ -82,7 +81,8 @@ static void request_file(TacetKit* kit, Property* property, const LV2_Atom* valu
   const char* const path = (const char*)(value + 1);
   const size_t length = strnlen(path, value->size);
   if (length > TACET_MAX_PATH_LENGTH) {
-    tacet_log(kit, TACET_ERROR, "cannot load a file: its path is over 4095 bytes long");
+    tacet_log(kit, TACET_LOG_ERROR,
+              "cannot load a file: its path is over 4095 bytes long");
     return;
   }
   mailbox_send(&property->request, path, length);

@@ -1,5 +1,4 @@
-// A call of run(): what has come in, then turns and blocks by turns, then what goes
-// out.
+// A call of run(): what has come in, then tasks' turns and blocks, then what goes out.
 
 #include "float_mode.h"
 #include "instance.h"

@@ -117,8 +117,7 @@ static unsigned loudness_bin(const TacetKit* kit, Sound* sound)
                             : (unsigned)earlier(bin - QUIETEST_BIN, LOUDNESS_BINS - 1);
 }
 
-/// A histogram finds any number of the quietest in two passes. Among equals, the oldest
-/// go.
+/// A histogram finds any number of the quietest in two passes, oldest first in a tie.
 void tacet_sounds_shed(TacetKit* kit)
 {
   const Sounds* const sounds = &kit->roots.sounds;
@@ -150,8 +149,7 @@ void tacet_sounds_shed(TacetKit* kit)
 }
 
 /// Shedding waits for the next block unless a batch has built up, so a flood costs
-/// constant time per sound and holds bounded memory. The voices that are fading out are
-/// bounded too.
+/// constant time per sound and holds bounded memory. Fading voices are bounded too.
 static bool admit_voice(TacetKit* kit)
 {
   const Sounds* const sounds = &kit->roots.sounds;

@@ -66,7 +66,8 @@ typedef struct {
 } Sounds;
 
 typedef struct {
-  alignas(64) float lanes[TACET_LANES][2][TACET_TICK];
+  alignas(64) float signal[2][TACET_TICK]; ///< What the present sound has rendered.
+
   float follow;         ///< How far gains move to their targets in a tick.
   float decay;          ///< What remains of a level after a tick.
   uint32_t stop_frames; ///< The length of the short fade.
@@ -103,8 +104,7 @@ void tacet_mixer_init(TacetKit* kit);
 /// Returns the present block of one channel of a bus.
 float* tacet_mixer_bus(const TacetKit* kit, TacetBus* bus, unsigned channel);
 
-/// Fades, measures and pans what sounds have rendered, and adds it to its destination.
-void tacet_mixer_add(TacetKit* kit, Sound* const* sounds, const TacetLane* lanes,
-                     uint32_t count, const TacetBlock* block, Span span);
+/// Fades, measures and pans the mixer's `signal`, and adds it where `sound` goes.
+void tacet_mixer_add(TacetKit* kit, Sound* sound, const TacetBlock* block, Span span);
 
 #endif

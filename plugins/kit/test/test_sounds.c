@@ -19,7 +19,6 @@ typedef struct {
 } Level;
 
 static unsigned most_rendered;
-static uint32_t widest_batch;
 
 static bool render(TacetKit* kit, TacetSound* sound, const TacetBlock* block)
 {
@@ -44,17 +43,6 @@ static bool render(TacetKit* kit, TacetSound* sound, const TacetBlock* block)
   return !ended;
 }
 
-static void render_lanes(TacetKit* kit, TacetLane* lanes, uint32_t count,
-                         const TacetBlock* block)
-{
-  widest_batch = count > widest_batch ? count : widest_batch;
-  for (uint32_t i = 0; i < count; ++i) {
-    TacetBlock own = *block;
-    own.out = lanes[i].out;
-    lanes[i].ended = !render(kit, lanes[i].sound, &own);
-  }
-}
-
 static void release(TacetKit* kit, TacetSound* sound)
 {
   (void)kit;
@@ -76,10 +64,8 @@ static bool square(TacetKit* kit, TacetSound* sound, const TacetBlock* block)
 static const TacetSoundType plain = {.size = sizeof(Level), .render = render};
 static const TacetSoundType tailed = {
     .size = sizeof(Level), .render = render, .release = release, .stereo = true};
-static const TacetSoundType faded = {.size = sizeof(Level),
-                                     .render_lanes = render_lanes,
-                                     .fade_in = 0.005F,
-                                     .fade_out = 0.05F};
+static const TacetSoundType faded = {
+    .size = sizeof(Level), .render = render, .fade_in = 0.005F, .fade_out = 0.05F};
 static const TacetSoundType dying = {
     .size = sizeof(Level), .render = render, .ends_in_silence = true};
 static const TacetSoundType squarer = {.render = square, .stereo = true};
@@ -323,10 +309,9 @@ static void compose(RigEvents* score)
 static void sound_depends_on_neither_blocks_nor_collector(void** state)
 {
   (void)state;
-  widest_batch = 0U;
   most_rendered = 0U;
   rig_assert_invariant(&synth, compose, 14000);
-  assert_true(widest_batch > 4U && most_rendered > 16U);
+  assert_true(most_rendered > 16U);
 }
 
 static void activation_makes_the_sound_fresh(void** state)

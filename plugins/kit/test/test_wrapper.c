@@ -45,7 +45,7 @@ static void process(TacetKit* kit, void* instance, const TacetBlock* block)
   self->rounding = (int)lrintf(least + 0.75F);
   self->blocks += 1.0F;
   if (self->message) {
-    tacet_log(kit, TACET_NOTE, self->message);
+    tacet_log(kit, TACET_LOG_NOTE, self->message);
   }
 }
 
@@ -286,7 +286,7 @@ static void the_heap_scales_with_the_rate(void** state)
 static bool refuse(TacetKit* kit, void* self)
 {
   (void)self;
-  tacet_log(kit, TACET_ERROR, "no licence");
+  tacet_log(kit, TACET_LOG_ERROR, "no licence");
   return false;
 }
 

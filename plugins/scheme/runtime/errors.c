@@ -51,7 +51,7 @@ void scheme_put(Scheme* self, int character, const void* port)
 {
   (void)port;
   if (character == '\n') {
-    tacet_log(self->kit, TACET_NOTE, self->output.text);
+    tacet_log(self->kit, TACET_LOG_NOTE, self->output.text);
     self->output = (SchemeLine){0};
   } else {
     append_character(&self->output, (char)character);
@@ -68,7 +68,7 @@ void scheme_panic(Scheme* self, const char* message)
   append(&error, message);
   append(&error, full ? ", so all notes were stopped" : "");
   if (strcmp(error.text, self->last_error.text) != 0) {
-    tacet_log(self->kit, full ? TACET_WARNING : TACET_ERROR, error.text);
+    tacet_log(self->kit, full ? TACET_LOG_WARNING : TACET_LOG_ERROR, error.text);
     self->last_error = error;
   }
 

@@ -30,7 +30,7 @@ bool scheme_init(TacetKit* kit, void* instance)
   const TacetStatus status =
       tacet_bdw_new(tacet_heap(kit), scheme_stack_bytes, &self->bdw);
   if (status) {
-    tacet_log(kit, TACET_ERROR, tacet_strerror(status));
+    tacet_log(kit, TACET_LOG_ERROR, tacet_strerror(status));
     return false;
   }
   self->stack_limit = (uintptr_t)tacet_bdw_stack_limit(self->bdw);

@@ -49,9 +49,8 @@ static void adsr_keeps_its_times(void** state)
     TacetAdsr* const adsr =
         tacet_adsr_new(heap, rates[r], (TacetAdsrShape){0.01F, 0.02F, 0.5F, 0.04F});
     float* const out = constant(9.0F, 9U * unit);
-    assert_near(tacet_adsr_peak(adsr), 1.0, 0.0);
     tacet_adsr_render(adsr, out, 4U * unit);
-    assert_near(tacet_adsr_peak(adsr), 0.5, 0.0);
+    assert_near(tacet_adsr_level(adsr), 0.5, 0.0);
     tacet_adsr_release(adsr);
     tacet_adsr_render(adsr, out + 4U * unit, 4U * unit - 1U);
     tacet_adsr_release(adsr);

@@ -61,6 +61,8 @@ typedef struct {
   const TacetPoint* points; ///< Ends with a null name.
 } TacetControl;
 
+// These two are parts of the macros below, and not for use by themselves.
+
 /// The offset of `field` in `Type`. Does not compile unless the field is a `Field`.
 #define TACET_FIELD(Type, field, Field)                                                \
   (offsetof(Type, field) + 0U * sizeof(&((Type*)0)->field - (Field*)64))

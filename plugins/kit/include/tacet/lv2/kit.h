@@ -4,6 +4,9 @@
 //   [audio]  In the plugin's audio callbacks, tasks and sounds, and in `init`. All of
 //            those are [inside] the heap, and all such functions are [realtime].
 //   [job]    In a callback that was given a TacetJob. These are [blocking].
+//
+// The kit is a static library, so a plugin keeps the kit with which it was built. Later
+// releases add members only at the end of a struct, and zero there changes nothing.
 
 #ifndef TACET_LV2_KIT_H
 #define TACET_LV2_KIT_H
@@ -36,9 +39,9 @@ typedef struct {
 } TacetBlock;
 
 typedef enum {
-  TACET_NOTE,
-  TACET_WARNING,
-  TACET_ERROR,
+  TACET_LOG_NOTE,
+  TACET_LOG_WARNING,
+  TACET_LOG_ERROR,
 } TacetSeverity;
 
 /// Returns the plugin's instance. [any] [realtime]

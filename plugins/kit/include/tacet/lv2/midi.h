@@ -34,7 +34,8 @@ typedef struct {
 } TacetMidi;
 
 /// Returns the frequency of `note` in Hz, with the tuning and the channel's bend as
-/// they are now. It is cheap enough to call on every tick. [audio]
+/// they are now. It is above 0 even if a new tuning leaves the key out, and is cheap
+/// enough to call on every tick. [audio]
 float tacet_frequency(const TacetKit* kit, const TacetNote* note);
 
 /// Returns the frequency of `key` in the tuning, without bend, or 0 if the tuning

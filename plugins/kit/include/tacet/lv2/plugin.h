@@ -37,7 +37,8 @@ typedef enum {
     (array), sizeof(array) / sizeof((array)[0])                                        \
   }
 
-/// Only `uri`, `name` and some audio or MIDI are required.
+/// Only `uri`, `name` and some audio or MIDI are required. The callbacks are [audio],
+/// except for `work`, which is a [job], and `cleanup`.
 ///
 /// A plugin with audio inputs and outputs is an effect, and gets the bypass port
 /// `enabled`. One with MIDI input and audio outputs alone is an instrument.
@@ -133,7 +134,7 @@ typedef struct {
     return index ? NULL : tacet_exported_descriptor();                                 \
   }
 
-/// For TACET_EXPORT(). [any] [blocking]
+/// Both are for TACET_EXPORT() alone. [any] [blocking]
 const TacetPlugin* tacet_exported_plugin(void);
 const LV2_Descriptor* tacet_exported_descriptor(void);
 

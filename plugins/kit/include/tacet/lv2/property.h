@@ -29,7 +29,7 @@ TACET_BEGIN_DECLS
 typedef struct TacetJob TacetJob;
 
 /// A file has `load`. Saved data has `save` and `restore`. With neither, the value is
-/// set by `work` alone.
+/// set by `work` alone. All three callbacks run as jobs.
 typedef struct {
   const char* symbol; ///< Its URI is the plugin's, then "#", then this.
   size_t offset;

@@ -1,8 +1,7 @@
 // Band-limited playback of recorded sound at any speed.
 //
 // The filter is a windowed sinc that widens with the speed, so that what would land
-// above half the output's rate is removed and not folded back. Its cost grows in
-// proportion.
+// above half the output's rate is removed, not folded back. Its cost grows likewise.
 
 #ifndef TACET_LV2_RESAMPLE_H
 #define TACET_LV2_RESAMPLE_H

@@ -18,9 +18,6 @@
 
 TACET_BEGIN_DECLS
 
-/// The most sounds in one call of `render_lanes`.
-#define TACET_LANES 8U
-
 /// The first member of every sound. Once it plays, the kit smooths `gain` and `pan`.
 typedef struct {
   const TacetNote* note; ///< As given to tacet_play(). Only the kit writes to it.
@@ -28,14 +25,8 @@ typedef struct {
   float pan;             ///< From -1, left, to 1. A centred mono sound is 3 dB down.
 } TacetSound;
 
-/// One sound's part in `render_lanes`.
-typedef struct {
-  TacetSound* sound;
-  float* out[2];
-  bool ended; ///< Set it where `render` would return false.
-} TacetLane;
-
-/// A kind of sound. It must outlive its sounds, so make it static.
+/// A kind of sound. It must outlive its sounds, so make it static. Its callbacks are
+/// [audio], and only `render` is required.
 typedef struct {
   size_t size; ///< Of the struct.
 
@@ -43,11 +34,6 @@ typedef struct {
   /// are aligned to 64 bytes, and all their TACET_TICK frames may be written.
   /// `block->in` is the bus `from`, or else the plugin's input.
   bool (*render)(TacetKit* kit, TacetSound* sound, const TacetBlock* block);
-
-  /// Instead of `render`: renders up to TACET_LANES sounds side by side, as for vector
-  /// lanes. `block->out` is null. A sound's signal must not depend on its neighbours.
-  void (*render_lanes)(TacetKit* kit, TacetLane* lanes, uint32_t count,
-                       const TacetBlock* block);
 
   /// Begins the sound's own ending, at its note-off or on tacet_release(). It is called
   /// at most once. If it is null, the sound fades out then.

@@ -1,4 +1,5 @@
-// The project-wide tuning, and how an instrument follows it.
+// The project-wide tuning. A plugin with TACET_PITCHED follows it through
+// tacet_frequency(), so the follower here is for code that has no TacetNote.
 
 #ifndef TACET_LV2_TUNING_H
 #define TACET_LV2_TUNING_H

@@ -41,10 +41,6 @@ void tacet_adsr_skip(TacetAdsr* adsr, uint32_t frames);
 /// Returns the level of the next frame. [owner] [realtime]
 float tacet_adsr_level(const TacetAdsr* adsr);
 
-/// Returns the highest level still to come, by which notes can be ranked: 1 during the
-/// attack. [owner] [realtime]
-float tacet_adsr_peak(const TacetAdsr* adsr);
-
 /// Returns whether only silence is left: after the release, or after a decay to a
 /// sustain of 0. [owner] [realtime]
 bool tacet_adsr_done(const TacetAdsr* adsr);

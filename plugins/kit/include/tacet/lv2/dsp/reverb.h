@@ -25,7 +25,7 @@ void tacet_reverb_process(TacetReverb* reverb, float* left, float* right,
                           uint32_t frames);
 
 /// Silences the tail at once. [owner] [realtime]
-void tacet_reverb_clear(TacetReverb* reverb);
+void tacet_reverb_reset(TacetReverb* reverb);
 
 TACET_END_DECLS
 
