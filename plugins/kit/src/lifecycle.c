@@ -162,6 +162,7 @@ static void cleanup(LV2_Handle instance)
   for (size_t i = 0; kit->heap && i < kit->plugin->properties.count; ++i) {
     tacet_slot_set(&kit->properties.all[i].incoming, NULL);
     tacet_slot_set(&kit->properties.all[i].kept, NULL);
+    free(kit->properties.all[i].unread.bytes);
   }
   tacet_log_flush(&kit->log);
   tacet_heap_free(kit->heap);

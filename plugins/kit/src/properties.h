@@ -19,6 +19,14 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
+/// Saved data that could not be restored, and so is saved again as it came.
+typedef struct {
+  void* bytes; ///< From malloc(), or null. A path is absolute.
+  size_t size;
+  LV2_URID type;
+  int32_t version;
+} Unread;
+
 typedef struct {
   const TacetProperty* spec;
   LV2_URID urid;
@@ -36,6 +44,7 @@ typedef struct {
   bool to_report;        ///< The audio thread's.
   TacetShared* borrowed; ///< The present job's.
   Path path;             ///< The jobs': what is saved.
+  Unread unread;         ///< The jobs'.
 } Property;
 
 typedef struct {

@@ -291,7 +291,7 @@ static LV2_State_Status restore_as(Rig* rig, int32_t version)
   return status;
 }
 
-static void only_known_versions_are_restored(void** state)
+static void data_is_restored_only_from_known_versions(void** state)
 {
   Rig* const rig = *state;
   choose(rig, "/old/a");
@@ -302,11 +302,70 @@ static void only_known_versions_are_restored(void** state)
   assert_int_not_equal(restore_as(rig, 4), LV2_STATE_SUCCESS);
   rig_assert_logged(rig, "E keeper: cannot restore the state: it has format version 4");
   assert_int_not_equal(restore_as(rig, -1), LV2_STATE_SUCCESS);
-  assert_field(rig, file, "/old/a");
+  assert_field(rig, data, "");
+  assert_field(rig, file, "/old/b"); // A path has no format
 
   assert_int_equal(restore_as(rig, 2), LV2_STATE_SUCCESS);
   assert_int_equal(restored_version, 2);
-  assert_field(rig, file, "/old/b");
+  assert_field(rig, data, "c");
+}
+
+/// Restores data that is refused, and empties the store.
+static void refuse(Rig* rig, int32_t version, const char* type, const char* text)
+{
+  store_put(&store, DATA_KEY, type, text, strlen(text) + 1U);
+  assert_int_not_equal(restore_as(rig, version), LV2_STATE_SUCCESS);
+  memset(store.entries, 0, sizeof(store.entries));
+}
+
+static void assert_saves(Rig* rig, int32_t version, const char* type, const char* text)
+{
+  assert_string_equal(saved(rig, DATA_KEY), text);
+  assert_int_equal(store_entry(&store, DATA_KEY)->size, strlen(text) + 1U);
+  assert_int_equal(store_entry(&store, DATA_KEY)->type, rig_map(type));
+  assert_memory_equal(saved(rig, VERSION_KEY), &version, sizeof(version));
+}
+
+static void data_that_cannot_be_read_is_saved_as_it_came(void** state)
+{
+  Rig* const rig = *state;
+  refuse(rig, 4, LV2_ATOM__Chunk, "newer");
+  assert_saves(rig, 4, LV2_ATOM__Chunk, "newer");
+  refuse(rig, -1, LV2_ATOM__Chunk, "of no version");
+  assert_saves(rig, -1, LV2_ATOM__Chunk, "of no version");
+  refuse(rig, 3, LV2_ATOM__String, "of another type");
+  assert_saves(rig, 3, LV2_ATOM__String, "of another type");
+  refuse(rig, 2, LV2_ATOM__Chunk, "missing");
+  assert_saves(rig, 2, LV2_ATOM__Chunk, "missing");
+
+  memset(store.entries, 0, sizeof(store.entries)); // A preset
+  assert_int_equal(store_restore(&store, rig), LV2_STATE_SUCCESS);
+  choose(rig, "/old/a");
+  assert_saves(rig, 2, LV2_ATOM__Chunk, "missing");
+}
+
+static void a_newer_release_may_keep_its_data_in_a_file(void** state)
+{
+  Rig* const rig = *state;
+  store.folder = "/old/project/";
+  refuse(rig, 4, LV2_ATOM__Path, "loop.wav");
+  store.folder = "/old/";
+  assert_saves(rig, 4, LV2_ATOM__Path, "project/loop.wav");
+}
+
+static void unread_data_gives_way_to_a_new_value_or_state(void** state)
+{
+  Rig* const rig = *state;
+  refuse(rig, 4, LV2_ATOM__Chunk, "newer");
+  assert_int_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
+  assert_saves(rig, 3, LV2_ATOM__String, "");
+
+  refuse(rig, 4, LV2_ATOM__Chunk, "newer");
+  keep(rig, "loop");
+  assert_saves(rig, 3, LV2_ATOM__Chunk, "loop");
+  rig_assert_logged(rig, "W keeper: saving over the data that could not be restored");
+  refuse(rig, 4, LV2_ATOM__Chunk, "newer");
+  assert_saves(rig, 3, LV2_ATOM__Chunk, "loop");
 }
 
 static void a_preset_keeps_values_and_a_state_replaces_them(void** state)
@@ -416,7 +475,10 @@ int main(void)
       TEST(state_moves_with_its_folder_and_needs_no_run),
       TEST(a_missing_file_keeps_its_path_and_the_old_value),
       TEST(paths_survive_a_host_that_cannot_map_them),
-      TEST(only_known_versions_are_restored),
+      TEST(data_is_restored_only_from_known_versions),
+      TEST(data_that_cannot_be_read_is_saved_as_it_came),
+      TEST(a_newer_release_may_keep_its_data_in_a_file),
+      TEST(unread_data_gives_way_to_a_new_value_or_state),
       TEST(a_preset_keeps_values_and_a_state_replaces_them),
       TEST(without_a_worker_files_load_on_reactivation),
       TEST(a_value_that_is_never_taken_does_not_leak),
