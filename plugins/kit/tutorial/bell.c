@@ -87,7 +87,7 @@ static const TacetControl controls[] = {
                   .flags = TACET_LOGARITHMIC, .unit = LV2_UNITS__s),
     TACET_CONTROL(Bell, shine, "Shine", TACET_RANGE(0, 40, 100), .unit = LV2_UNITS__pc,
                   .comment = "The level of the overtone."),
-    TACET_SMOOTH(Bell, volume, "Volume", TACET_RANGE(0, 70, 100),
+    TACET_SMOOTH(Bell, volume, "Volume", TACET_RANGE(0, 50, 100),
                  .unit = LV2_UNITS__pc),
 };
 
