@@ -31,7 +31,7 @@ void tacet_controls_init(TacetKit* kit)
     const TacetControl* const spec =
         tacet_layout_control(&kit->layout, (Port){PORT_CONTROL, i});
     char* const owner =
-        i < kit->plugin->controls.count ? (char*)kit->self : (char*)&controls->own;
+        i < kit->layout.n_kit_controls ? (char*)&controls->own : (char*)kit->self;
     controls->all[i] = (Control){
         .source = &spec->initial,
         .seen = bits_of(&spec->initial),
@@ -162,7 +162,6 @@ void tacet_controls_write(TacetKit* kit)
 
 bool tacet_enabled(const TacetKit* kit)
 {
-  // The kit's controls follow the plugin's, and an effect's begin with `enabled`
-  return !kit->layout.effect ||
-         kit->controls.all[kit->plugin->controls.count].target > 0.0F;
+  // An effect's controls begin with `enabled`
+  return !kit->layout.effect || kit->controls.all[0].target > 0.0F;
 }

@@ -81,8 +81,9 @@ Layout tacet_layout(const TacetPlugin* plugin)
   layout.counts[PORT_AUDIO_OUT] = plugin->outputs;
   layout.counts[PORT_EVENTS] = layout.midi_in || layout.has_files;
   layout.counts[PORT_NOTIFY] = layout.midi_out || layout.has_state;
+  layout.n_kit_controls = add_kit_controls(&layout);
   layout.counts[PORT_CONTROL] =
-      (uint32_t)plugin->controls.count + add_kit_controls(&layout);
+      layout.n_kit_controls + (uint32_t)plugin->controls.count;
   layout.counts[PORT_STATISTIC] = STATISTIC_COUNT;
   return layout;
 }
@@ -101,9 +102,9 @@ const TacetControl* tacet_layout_control(const Layout* layout, Port port)
   if (port.kind != PORT_CONTROL) {
     return port.kind == PORT_STATISTIC ? &statistics[port.number] : NULL;
   }
-  const size_t declared = layout->plugin->controls.count;
-  return port.number < declared ? &layout->plugin->controls.items[port.number]
-                                : &layout->kit_controls[port.number - declared];
+  return port.number < layout->n_kit_controls
+             ? &layout->kit_controls[port.number]
+             : &layout->plugin->controls.items[port.number - layout->n_kit_controls];
 }
 
 static const char* audio_symbol(const Layout* layout, Port port)

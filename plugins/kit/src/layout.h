@@ -32,7 +32,7 @@ typedef enum {
   PORT_AUDIO_OUT,
   PORT_EVENTS,
   PORT_NOTIFY,
-  PORT_CONTROL, ///< The plugin's, then the kit's.
+  PORT_CONTROL, ///< The kit's first, so that a plugin can append to its own.
   PORT_STATISTIC,
   PORT_KIND_COUNT,
 } PortKind;
@@ -46,6 +46,7 @@ typedef struct {
   const TacetPlugin* plugin;
   uint32_t counts[PORT_KIND_COUNT];
   TacetControl kit_controls[3];
+  uint32_t n_kit_controls;
   bool effect;
   bool midi_in;
   bool midi_out;

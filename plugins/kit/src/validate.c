@@ -151,7 +151,7 @@ static bool check_port(const Layout* layout, Port port, Problem* problem)
   const char* const symbol = tacet_layout_symbol(layout, port);
   if (!is_symbol(symbol)) {
     return refuse(problem, "control %u needs a C identifier of up to %d bytes",
-                  port.number, MAX_SYMBOL_LENGTH);
+                  port.number - layout->n_kit_controls, MAX_SYMBOL_LENGTH);
   }
   const Port first = find_port(layout, symbol);
   if (first.kind != port.kind || first.number != port.number) {
@@ -159,7 +159,7 @@ static bool check_port(const Layout* layout, Port port, Problem* problem)
   }
 
   const TacetControl* const control = tacet_layout_control(layout, port);
-  if (port.kind == PORT_CONTROL && port.number < layout->plugin->controls.count) {
+  if (port.kind == PORT_CONTROL && port.number >= layout->n_kit_controls) {
     const bool smooth = control->kind == TACET_SMOOTH_CONTROL;
     const size_t size = smooth ? sizeof(TacetSmooth) : sizeof(float);
     if (!fits(control->offset, size, layout->plugin)) {

@@ -147,7 +147,7 @@ static void assert_ports(const LilvPlugin* plugin, const Layout* layout)
   }
 
   LilvScalePoints* const points =
-      lilv_port_get_scale_points(plugin, lilv_plugin_get_port_by_index(plugin, 6));
+      lilv_port_get_scale_points(plugin, lilv_plugin_get_port_by_index(plugin, 9));
   assert_int_equal(lilv_scale_points_size(points), 2);
   LILV_FOREACH(scale_points, i, points)
   {
@@ -157,6 +157,19 @@ static void assert_ports(const LilvPlugin* plugin, const Layout* layout)
                         latin ? "Latin é" : HOSTILE);
   }
   lilv_scale_points_free(points);
+}
+
+static void a_new_control_renumbers_no_input(void** state)
+{
+  (void)state;
+  TacetPlugin earlier = sample()->plugin;
+  --earlier.controls.count;
+  const Layout before = tacet_layout(&earlier);
+  const Layout after = tacet_layout(&sample()->plugin);
+  for (uint32_t i = 0; tacet_layout_port(&before, i).kind < PORT_STATISTIC; ++i) {
+    assert_string_equal(tacet_layout_symbol(&before, tacet_layout_port(&before, i)),
+                        tacet_layout_symbol(&after, tacet_layout_port(&after, i)));
+  }
 }
 
 static LV2_URID map_uri(LV2_URID_Map_Handle handle, const char* uri)
@@ -228,6 +241,7 @@ int main(void)
 {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(mistakes_are_named),
+      cmocka_unit_test(a_new_control_renumbers_no_input),
       cmocka_unit_test(lilv_reads_back_what_was_declared),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -125,7 +125,7 @@ static void write_preset(FILE* out, const Layout* layout, const TacetPreset* pre
     const TacetControl* const control =
         tacet_layout_control(layout, (Port){PORT_CONTROL, i});
     const TacetPoint* const setting = find_setting(preset, control->symbol);
-    if (setting || (i < plugin->controls.count && !(control->flags & TACET_TRIGGER) &&
+    if (setting || (i >= layout->n_kit_controls && !(control->flags & TACET_TRIGGER) &&
                     control->kind != TACET_METER_CONTROL)) {
       tacet_turtle_print(out, " ;\n  lv2:port [ lv2:symbol %q ; pset:value %f ]",
                          control->symbol,

@@ -21,10 +21,20 @@ static const char* heading(const TacetControl* control)
   return control->group && *control->group ? control->group : "Controls";
 }
 
+/// Counts in the order for display, where the plugin's controls precede the kit's.
+static Port shown_port(const Layout* layout, uint32_t index)
+{
+  Port port = tacet_layout_port(layout, index);
+  if (port.kind == PORT_CONTROL) {
+    port.number = (port.number + layout->n_kit_controls) % layout->counts[PORT_CONTROL];
+  }
+  return port;
+}
+
 static const char* group_of(const Layout* layout, uint32_t index)
 {
   const TacetControl* const control =
-      tacet_layout_control(layout, tacet_layout_port(layout, index));
+      tacet_layout_control(layout, shown_port(layout, index));
   return control ? heading(control) : "";
 }
 
@@ -38,7 +48,7 @@ static uint32_t first_in_group(const Layout* layout, const char* group)
   return index;
 }
 
-/// jalv shows groups in the order of their URIs, so those follow the ports' order.
+/// jalv shows groups in the order of their URIs, so those are numbered.
 static void write_group_uri(FILE* out, const Layout* layout, const char* group)
 {
   (void)fprintf(out, "<%s#group-%04u>", layout->plugin->uri,
@@ -223,8 +233,8 @@ void tacet_turtle_groups(FILE* out, const Layout* layout)
       tacet_turtle_print(out,
                          "\n  a pg:Group ;\n  lv2:symbol \"group_of_%s\" ;\n"
                          "  lv2:name %q ;\n  rdfs:label %q .\n",
-                         tacet_layout_symbol(layout, tacet_layout_port(layout, i)),
-                         group, group);
+                         tacet_layout_symbol(layout, shown_port(layout, i)), group,
+                         group);
     }
   }
 }
