@@ -5,8 +5,9 @@
 #include "trial.h"
 
 #include "command/commands.h"
+#include "command/options.h"
+#include "lib/value.h"
 
-#include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -58,89 +59,60 @@ static const Check checks[] = {
 #define BASIC_CHECKS 2U
 
 typedef struct {
-  const char* plugin;
-  const char** settings;
-  size_t setting_count;
-  bool chosen[CHECK_COUNT];
-  bool any_chosen;
+  bool checks[CHECK_COUNT];
+  bool any;
+} Choice;
+
+typedef struct {
+  Strings settings;
+  Choice only;
   double timeout;
   bool verbose;
-  bool help;
-} Options;
+} Plan;
 
-static void print_help(void)
+static bool read_check(void* field, const char* name, Error* error)
 {
-  puts("Usage: tacet check PLUGIN [OPTION]...\n"
-       "Test a plugin from outside, doing all that real hosts do.\n"
-       "PLUGIN is a URI, a short name or a bundle's folder.\n\n"
-       "  --set NAME=VALUE   Set a control or a parameter, such as a file to load\n"
-       "  --only CHECK       Run only this check; may be repeated\n"
-       "  --timeout SECONDS  Count a call that takes this long as a hang [20]\n"
-       "  --verbose          Show what the plugin logs\n"
-       "  --help             Show this\n\n"
-       "Checks:");
-  for (size_t i = 0; i < CHECK_COUNT; ++i) {
-    printf("  %-15s %s\n", checks[i].name, checks[i].claim);
-  }
-}
-
-static bool choose(Options* options, const char* name, Error* error)
-{
+  Choice* const choice = field;
   for (size_t i = 0; i < CHECK_COUNT; ++i) {
     if (!strcmp(name, checks[i].name)) {
-      options->chosen[i] = options->any_chosen = true;
+      choice->checks[i] = choice->any = true;
       return true;
     }
   }
   return fail(error, "unknown check '%s'", name);
 }
 
-static bool parse_timeout(Options* options, const char* text, Error* error)
+static bool read_timeout(void* field, const char* text, Error* error)
 {
-  char* end = NULL;
-  options->timeout = strtod(text, &end);
-  return (!*end && options->timeout >= 1.0 && options->timeout <= 86400.0) ||
-         fail(error, "--timeout takes 1 to 86400 seconds, not '%s'", text);
+  double* const seconds = field;
+  return (parse_number(text, seconds) && *seconds >= 1.0 && *seconds <= 86400.0) ||
+         fail(error, "'%s' is not a time from 1 to 86400 seconds", text);
 }
 
-static bool parse_option(Options* options, int code, const char* word, Error* error)
-{
-  switch (code) {
-  case 's':
-    options->settings[options->setting_count++] = optarg;
-    return true;
-  case 'o':
-    return choose(options, optarg, error);
-  case 't':
-    return parse_timeout(options, optarg, error);
-  case 'v':
-    options->verbose = true;
-    return true;
-  case 'h':
-    options->help = true;
-    return true;
-  case ':':
-    return fail(error, "%s needs a value", word);
-  default:
-    return optopt ? fail(error, "unknown option '-%c'", optopt)
-                  : fail(error, "unknown option '%s'", word);
-  }
-}
+static const Option options[] = {
+    {"--set", "NAME=VALUE", read_setting, offsetof(Plan, settings),
+     "Set a control or parameter, such as a file to load"},
+    {"--only", "CHECK", read_check, offsetof(Plan, only),
+     "Run only this check; may be repeated"},
+    {"--timeout", "SECONDS", read_timeout, offsetof(Plan, timeout),
+     "Count a call that takes this long as a hang (20)"},
+    {"--verbose", NULL, read_flag, offsetof(Plan, verbose),
+     "Show what the plugin logs"},
+    {0},
+};
 
-static bool parse(Options* options, int argc, char** argv, Error* error)
+static const Option* const tables[] = {options, NULL};
+
+static void print_help(void)
 {
-  static const struct option names[] = {
-      {"set", required_argument, NULL, 's'},     {"only", required_argument, NULL, 'o'},
-      {"timeout", required_argument, NULL, 't'}, {"verbose", no_argument, NULL, 'v'},
-      {"help", no_argument, NULL, 'h'},          {NULL, 0, NULL, 0},
-  };
-  for (int code = 0; (code = getopt_long(argc, argv, ":hv", names, NULL)) != -1;) {
-    if (!parse_option(options, code, argv[optind - 1], error)) {
-      return false;
-    }
+  puts("Usage: tacet check PLUGIN [OPTION]...\n"
+       "Test a plugin from outside, doing all that real hosts do.\n"
+       "PLUGIN is a URI, a short name or a bundle's folder.\n");
+  options_print(tables);
+  puts("\nChecks:");
+  for (size_t i = 0; i < CHECK_COUNT; ++i) {
+    printf("  %-15s %s\n", checks[i].name, checks[i].claim);
   }
-  options->plugin = argv[optind];
-  return options->help || argc - optind == 1 || fail(error, "check takes one plugin");
 }
 
 static void print_log(void* data, const char* plugin, LogLevel level, const char* text)
@@ -161,17 +133,17 @@ static void print_verdict(const Check* check, const Verdict* verdict)
   }
 }
 
-static int run_checks(const Subject* subject, const Options* options)
+static int run_checks(const Subject* subject, const Plan* plan)
 {
   unsigned counts[OUTCOME_SUSPECT] = {0};
   for (size_t i = 0; i < CHECK_COUNT; ++i) {
-    if (options->any_chosen && !options->chosen[i]) {
+    if (plan->only.any && !plan->only.checks[i]) {
       continue;
     }
-    const Verdict verdict = trial_run(checks[i].func, subject, options->timeout);
+    const Verdict verdict = trial_run(checks[i].func, subject, plan->timeout);
     print_verdict(&checks[i], &verdict);
     ++counts[verdict.outcome];
-    if (verdict.outcome == OUTCOME_FAILED && i < BASIC_CHECKS && !options->any_chosen) {
+    if (verdict.outcome == OUTCOME_FAILED && i < BASIC_CHECKS && !plan->only.any) {
       puts("The other checks depend on this one, and were not run.");
       break;
     }
@@ -182,43 +154,41 @@ static int run_checks(const Subject* subject, const Options* options)
   return counts[OUTCOME_FAILED] ? EXIT_FAILURE : EXIT_SUCCESS;
 }
 
-static int find_and_check(const Options* options)
+static int find_and_check(const char* plugin, const Plan* plan)
 {
   Error error;
   Subject subject = {.world = world_new(&error),
-                     .settings = options->settings,
-                     .setting_count = options->setting_count,
-                     .log = options->verbose ? print_log : NULL};
+                     .settings = plan->settings.items,
+                     .setting_count = plan->settings.count,
+                     .log = plan->verbose ? print_log : NULL};
   if (subject.world) {
-    subject.plugin = world_find(subject.world, options->plugin, &error);
+    subject.plugin = world_find(subject.world, plugin, &error);
   }
   if (subject.plugin) {
     lilv_plugin_get_num_ports(subject.plugin); // Reads its Turtle once for all checks.
   }
-  const int status =
-      subject.plugin ? run_checks(&subject, options) : error_report(&error);
+  const int status = subject.plugin ? run_checks(&subject, plan) : error_report(&error);
   world_free(subject.world);
   return status;
 }
 
-int check_command(int argc, char** argv)
+int check_command(char** argv)
 {
+  Plan plan = {.timeout = DEFAULT_TIMEOUT};
+  Arguments arguments;
   Error error;
-  Options options = {.settings = calloc((size_t)argc, sizeof(char*)),
-                     .timeout = DEFAULT_TIMEOUT};
   int status = EXIT_SUCCESS;
-  if (!options.settings) {
-    fail_memory(&error);
-    status = error_report(&error);
-  } else if (!parse(&options, argc, argv, &error)) {
-    fail_further(&error, "; see 'tacet check --help'");
-    error_report(&error);
-    status = EXIT_USAGE;
-  } else if (options.help) {
+  if (!options_parse(tables, argv, &plan, &arguments, &error)) {
+    status = options_report(argv[0], &error);
+  } else if (arguments.help) {
     print_help();
+  } else if (arguments.operands.count != 1) {
+    fail(&error, "check takes one plugin");
+    status = options_report(argv[0], &error);
   } else {
-    status = find_and_check(&options);
+    status = find_and_check(arguments.operands.items[0], &plan);
   }
-  free(options.settings);
+  free(arguments.operands.items);
+  free(plan.settings.items);
   return status;
 }

@@ -1,7 +1,7 @@
 // SPDX-License-Identifier: ISC
 
-// The subcommands of `tacet`.  Each is like main(), with its own name in argv[0],
-// and answers --help itself.
+// The subcommands of `tacet`.  Each takes an argv that starts with its own name,
+// answers --help itself, and returns the exit status.
 
 #ifndef HOST_COMMANDS_H
 #define HOST_COMMANDS_H
@@ -9,10 +9,10 @@
 /// The exit status for a command line that makes no sense.
 #define EXIT_USAGE 2
 
-int check_command(int argc, char** argv);
-int list_command(int argc, char** argv);
-int new_command(int argc, char** argv);
-int play_command(int argc, char** argv);
-int render_command(int argc, char** argv);
+int check_command(char** argv);
+int list_command(char** argv);
+int new_command(char** argv);
+int play_command(char** argv);
+int render_command(char** argv);
 
 #endif

@@ -3,6 +3,7 @@
 // `tacet list`: the installed plugins, or what can be set on one.
 
 #include "commands.h"
+#include "options.h"
 
 #include "lib/parameter.h"
 #include "lib/state.h"
@@ -12,7 +13,6 @@
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
-#include <string.h>
 
 #define USUAL_RATE 48000.0 // For ranges that are given as fractions of the rate
 
@@ -160,28 +160,39 @@ static bool describe(World* world, const char* name, Error* error)
   return true;
 }
 
-int list_command(int argc, char** argv)
+/// Lists the plugin of that name, or all if it is null.
+static int list(const char* name)
 {
-  static const char usage[] =
-      "Usage: tacet list [PLUGIN]\n"
-      "List each plugin's short name, URI and title, Tacet's first.\n"
-      "With PLUGIN, list its controls, parameters and presets.\n";
-  if (argc > 1 &&
-      (!strcmp(argv[argc - 1], "--help") || !strcmp(argv[argc - 1], "-h"))) {
-    fputs(usage, stdout);
-    return EXIT_SUCCESS;
-  }
-  if (argc > 2 || (argc == 2 && argv[1][0] == '-')) {
-    fprintf(stderr, "tacet: unexpected argument '%s'\n%s", argv[argc - 1], usage);
-    return EXIT_USAGE;
-  }
   Error error;
   World* const world = world_new(&error);
-  if (world && argc == 1) {
+  if (world && !name) {
     list_plugins(world, true);
     list_plugins(world, false);
   }
-  const bool done = world && (argc == 1 || describe(world, argv[1], &error));
+  const bool done = world && (!name || describe(world, name, &error));
   world_free(world);
   return done ? EXIT_SUCCESS : error_report(&error);
+}
+
+int list_command(char** argv)
+{
+  static const Option* const tables[] = {NULL};
+  Arguments arguments;
+  const Strings* const names = &arguments.operands;
+  Error error;
+  int status = EXIT_SUCCESS;
+  if (!options_parse(tables, argv, NULL, &arguments, &error)) {
+    status = options_report(argv[0], &error);
+  } else if (arguments.help) {
+    puts("Usage: tacet list [PLUGIN]\n"
+         "List each plugin's short name, URI and title, Tacet's first.\n"
+         "With PLUGIN, list its controls, parameters and presets.");
+  } else if (names->count > 1) {
+    fail(&error, "unexpected argument '%s'", names->items[1]);
+    status = options_report(argv[0], &error);
+  } else {
+    status = list(names->count ? names->items[0] : NULL);
+  }
+  free(names->items);
+  return status;
 }

@@ -9,7 +9,7 @@
 
 typedef struct {
   const char* name;
-  int (*run)(int argc, char** argv);
+  int (*run)(char** argv);
   const char* summary;
 } Command;
 
@@ -52,7 +52,7 @@ static int dispatch(int argc, char** argv)
   }
   for (const Command* command = commands; command->name; ++command) {
     if (!strcmp(argv[1], command->name)) {
-      return command->run(argc - 1, argv + 1);
+      return command->run(argv + 1);
     }
   }
   fprintf(stderr, "tacet: unknown command '%s'; see 'tacet --help'\n", argv[1]);

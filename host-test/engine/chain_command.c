@@ -4,8 +4,6 @@
 
 #include "console.h"
 
-#include "command/commands.h"
-
 #include <signal.h>
 #include <stdlib.h>
 
@@ -27,15 +25,13 @@ static int run(const ChainCommand* command, const Request* request)
   return EXIT_FAILURE;
 }
 
-int chain_command_main(const ChainCommand* command, int argc, char** argv)
+int chain_command_main(const ChainCommand* command, char** argv)
 {
   Request request;
   Error error;
   int status = EXIT_SUCCESS;
-  if (!request_parse(&request, command->mode, argc, argv, &error)) {
-    fail_further(&error, "; see 'tacet %s --help'", argv[0]);
-    error_report(&error);
-    status = EXIT_USAGE;
+  if (!request_parse(&request, command->mode, argv, &error)) {
+    status = options_report(argv[0], &error);
   } else if (request.help) {
     puts(command->usage);
     request_print_options(command->mode);

@@ -16,6 +16,6 @@ typedef struct {
 } ChainCommand;
 
 /// Reads the arguments, runs the command, and returns the exit status.
-int chain_command_main(const ChainCommand* command, int argc, char** argv);
+int chain_command_main(const ChainCommand* command, char** argv);
 
 #endif

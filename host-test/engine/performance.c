@@ -67,17 +67,6 @@ static bool add_change(Performance* self, double seconds, const char* text,
   return true;
 }
 
-static bool add_timed_change(Performance* self, const char* text, Error* error)
-{
-  char* colon = NULL;
-  const double seconds = strtod(text, &colon);
-  if (colon == text || *colon != ':' || !(seconds >= 0.0 && seconds <= MAX_SECONDS)) {
-    return fail(error, "--at: '%s' is not SECONDS:NAME=VALUE, with a time from 0 to %g",
-                text, MAX_SECONDS);
-  }
-  return add_change(self, seconds, colon + 1, error);
-}
-
 static int compare_changes(const void* first, const void* second)
 {
   const Change* const a = first;
@@ -98,7 +87,9 @@ static bool plan_changes(Performance* self, const Request* request, Error* error
     }
   }
   for (size_t i = 0; i < request->changes.count; ++i) {
-    if (!add_timed_change(self, request->changes.items[i], error)) {
+    double seconds = 0.0;
+    const char* const text = request_split_change(request->changes.items[i], &seconds);
+    if (!add_change(self, seconds, text, error)) {
       return false;
     }
   }

@@ -9,68 +9,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-typedef enum {
-  FLAG,
-  TEXT,
-  LIST,
-  SECONDS,
-  RATE,
-  BLOCK,
-} Kind;
-
-typedef struct {
-  const char* name;
-  const char* argument;
-  unsigned modes;
-  Kind kind;
-  size_t field;
-  const char* help;
-} Option;
-
-#define BOTH (MODE_RENDER | MODE_PLAY)
-#define FIELD(name) offsetof(Request, name)
-
-static const Option options[] = {
-    {"--midi", "FILE", BOTH, TEXT, FIELD(midi), "Play a standard MIDI file"},
-    {"--audio", "FILE", MODE_RENDER, TEXT, FIELD(audio), "Feed in an audio file"},
-    {"-o", "FILE", MODE_RENDER, TEXT, FIELD(output),
-     "Write here; the extension sets the format"},
-    {"--output", "FILE", MODE_RENDER, TEXT, FIELD(output), NULL},
-    {"--rate", "HZ", MODE_RENDER, RATE, FIELD(rate),
-     "Sample rate (the audio file's, else 48000)"},
-    {"--block", "N", MODE_RENDER, BLOCK, FIELD(block), "Frames per block (256)"},
-    {"--set", "NAME=VALUE", BOTH, LIST, FIELD(settings), "Set a control or parameter"},
-    {"--at", "SECONDS:NAME=VALUE", BOTH, LIST, FIELD(changes), "Set it at that time"},
-    {"--preset", "NAME", BOTH, LIST, FIELD(presets), "Start from a preset"},
-    {"--load-state", "FOLDER", BOTH, TEXT, FIELD(load_state), "Start from saved state"},
-    {"--save-state", "FOLDER", BOTH, TEXT, FIELD(save_state), "Save state at the end"},
-    {"--tail", "SECONDS", BOTH, SECONDS, FIELD(tail),
-     "Longest ring-out after the input ends (30)"},
-    {"--length", "SECONDS", BOTH, SECONDS, FIELD(length), "Run for exactly this long"},
-    {"--plot", "FILE.svg", MODE_RENDER, TEXT, FIELD(plot),
-     "Draw the sound, the heaps and the collector"},
-    {"--connect", "PORT", MODE_PLAY, LIST, FIELD(sources),
-     "Take MIDI or audio from this JACK port"},
-    {"--no-connect", "", MODE_PLAY, FLAG, FIELD(no_connect),
-     "Leave the hardware's ports alone"},
-    {"--name", "NAME", MODE_PLAY, TEXT, FIELD(client_name), "JACK client name (tacet)"},
-    {"--json", "", BOTH, FLAG, FIELD(json), "Print the summary as a JSON object"},
-    {"--help", "", BOTH, FLAG, FIELD(help), "Show this"},
-    {"-h", "", BOTH, FLAG, FIELD(help), NULL},
-    {0},
-};
-
-static bool append(Strings* list, const char* item, Error* error)
-{
-  const char** const items = realloc(list->items, (list->count + 1) * sizeof(char*));
-  if (!items) {
-    return fail_memory(error);
-  }
-  items[list->count] = item;
-  *list = (Strings){items, list->count + 1};
-  return true;
-}
-
 static bool read_whole(double* number, const char* text, int least, int most,
                        Error* error)
 {
@@ -79,75 +17,98 @@ static bool read_whole(double* number, const char* text, int least, int most,
          fail(error, "'%s' is not a whole number from %d to %d", text, least, most);
 }
 
-static bool store(Request* request, const Option* option, const char* text,
-                  Error* error)
+static bool read_rate(void* field, const char* text, Error* error)
 {
-  void* const field = (char*)request + option->field;
-  double* const number = field;
-  switch (option->kind) {
-  case FLAG:
-    *(bool*)field = true;
-    return !text || fail(error, "it takes no value");
-  case TEXT:
-    if (*(const char**)field) {
-      return fail(error, "it may be given only once");
-    }
-    *(const char**)field = text;
-    return true;
-  case LIST:
-    return append(field, text, error);
-  case RATE:
-    return read_whole(number, text, MIN_RATE, MAX_RATE, error);
-  case BLOCK:
-    return read_whole(number, text, 1, MAX_BLOCK, error);
-  case SECONDS:
-    break;
-  }
-  return (parse_number(text, number) && *number >= 0.0 && *number <= MAX_SECONDS) ||
+  return read_whole(field, text, MIN_RATE, MAX_RATE, error);
+}
+
+static bool read_block(void* field, const char* text, Error* error)
+{
+  return read_whole(field, text, 1, MAX_BLOCK, error);
+}
+
+static bool is_time(double seconds)
+{
+  return seconds >= 0.0 && seconds <= MAX_SECONDS;
+}
+
+static bool read_seconds(void* field, const char* text, Error* error)
+{
+  return (parse_number(text, field) && is_time(*(double*)field)) ||
          fail(error, "'%s' is not a time from 0 to %g seconds", text, MAX_SECONDS);
 }
 
-static const Option* find_option(Mode mode, const char* name, size_t length)
+const char* request_split_change(const char* text, double* seconds)
 {
-  for (const Option* option = options; option->name; ++option) {
-    if ((option->modes & mode) && strlen(option->name) == length &&
-        !strncmp(option->name, name, length)) {
-      return option;
-    }
-  }
-  return NULL;
+  char* colon = NULL;
+  *seconds = strtod(text, &colon);
+  return colon != text && *colon == ':' && is_time(*seconds) ? colon + 1 : NULL;
 }
 
-/// Reads "--name value" or "--name=value" at `*argument`, and stays on its last word.
-static bool read_option(Request* request, Mode mode, char*** argument, Error* error)
+static bool read_change(void* field, const char* text, Error* error)
 {
-  const char* const word = **argument;
-  const size_t length = strcspn(word, "=");
-  const Option* const option = find_option(mode, word, length);
-  if (!option) {
-    return fail(error, "unknown option '%.*s'", (int)length, word);
+  double seconds = 0.0;
+  const char* const setting = request_split_change(text, &seconds);
+  if (!setting || !strchr(setting, '=')) {
+    return fail(error, "'%s' is not SECONDS:NAME=VALUE, with a time from 0 to %g", text,
+                MAX_SECONDS);
   }
-  const char* value = word[length] ? word + length + 1 : NULL;
-  if (option->kind != FLAG) {
-    value = value ? value : *++*argument;
-    if (!value || !*value) {
-      return fail(error, "%s needs %s", option->name, option->argument);
-    }
-  }
-  return store(request, option, value, error) || fail_within(error, "%s", option->name);
+  return read_list(field, text, error);
 }
 
-bool request_parse(Request* request, Mode mode, int argc, char** argv, Error* error)
+#define FIELD(name) offsetof(Request, name)
+
+static const Option render_options[] = {
+    {"-o", "FILE", read_text, FIELD(output),
+     "Write here; the extension sets the format"},
+    {"--output", "FILE", read_text, FIELD(output), NULL},
+    {"--audio", "FILE", read_text, FIELD(audio), "Feed in an audio file"},
+    {"--rate", "HZ", read_rate, FIELD(rate),
+     "Sample rate (the audio file's, else 48000)"},
+    {"--block", "N", read_block, FIELD(block), "Frames per block (256)"},
+    {"--plot", "FILE.svg", read_text, FIELD(plot),
+     "Draw the sound, the heaps and the collector"},
+    {0},
+};
+
+static const Option play_options[] = {
+    {"--connect", "PORT", read_list, FIELD(sources),
+     "Take MIDI or audio from this JACK port"},
+    {"--no-connect", NULL, read_flag, FIELD(no_connect),
+     "Leave the hardware's ports alone"},
+    {"--name", "NAME", read_text, FIELD(client_name), "JACK client name (tacet)"},
+    {0},
+};
+
+static const Option shared_options[] = {
+    {"--midi", "FILE", read_text, FIELD(midi), "Play a standard MIDI file"},
+    {"--set", "NAME=VALUE", read_setting, FIELD(settings),
+     "Set a control or parameter"},
+    {"--at", "SECONDS:NAME=VALUE", read_change, FIELD(changes), "Set it at that time"},
+    {"--preset", "NAME", read_list, FIELD(presets), "Start from a preset"},
+    {"--load-state", "FOLDER", read_text, FIELD(load_state), "Start from saved state"},
+    {"--save-state", "FOLDER", read_text, FIELD(save_state), "Save state at the end"},
+    {"--tail", "SECONDS", read_seconds, FIELD(tail),
+     "Longest ring-out after the input ends (30)"},
+    {"--length", "SECONDS", read_seconds, FIELD(length), "Run for exactly this long"},
+    {"--json", NULL, read_flag, FIELD(json), "Print the summary as a JSON object"},
+    {0},
+};
+
+static const Option* const tables[][3] = {
+    [MODE_RENDER] = {render_options, shared_options, NULL},
+    [MODE_PLAY] = {play_options, shared_options, NULL},
+};
+
+bool request_parse(Request* request, Mode mode, char** argv, Error* error)
 {
   *request = (Request){.rate = -1.0, .block = -1.0, .length = -1.0, .tail = -1.0};
-  for (char** argument = argv + 1; argument < argv + argc; ++argument) {
-    if (!(**argument == '-' ? read_option(request, mode, &argument, error)
-                            : append(&request->plugins, *argument, error))) {
-      return false;
-    }
-  }
-  if (request->help) {
-    return true;
+  Arguments arguments;
+  const bool parsed = options_parse(tables[mode], argv, request, &arguments, error);
+  request->plugins = arguments.operands;
+  request->help = arguments.help;
+  if (!parsed || request->help) {
+    return parsed;
   }
   if (!request->plugins.count) {
     return fail(error, "name at least one plugin");
@@ -170,14 +131,8 @@ void request_destroy(Request* request)
 
 void request_print_options(Mode mode)
 {
-  const int column = 24;
-  for (const Option* option = options; option->name; ++option) {
-    if ((option->modes & mode) && option->help) {
-      printf("  %s %-*s%s\n", option->name, column - (int)strlen(option->name),
-             option->argument, option->help);
-    }
-  }
+  options_print(tables[mode]);
   puts("\nPLUGIN is a URI, a short name from 'tacet list', or a bundle's folder;\n"
        "several form a chain. 'tacet list PLUGIN' shows each NAME. Where a NAME is\n"
-       "ambiguous, put 'PLUGIN.' or the plugin's position in front: 2.gain=-6.");
+       "ambiguous, put 'PLUGIN.' or the plugin's position in front: 2.volume=-6.");
 }

@@ -5,9 +5,7 @@
 #ifndef HOST_REQUEST_H
 #define HOST_REQUEST_H
 
-#include "lib/error.h"
-
-#include <stddef.h>
+#include "command/options.h"
 
 #define MAX_HOURS 100
 #define MAX_SECONDS (MAX_HOURS * 3600.0)
@@ -17,14 +15,9 @@
 #define DEFAULT_TAIL 30.0 // Seconds
 
 typedef enum {
-  MODE_RENDER = 1,
-  MODE_PLAY = 2,
+  MODE_RENDER,
+  MODE_PLAY,
 } Mode;
-
-typedef struct {
-  const char** items;
-  size_t count;
-} Strings;
 
 /// Strings point into argv.  Null, or a negative number, means "not given".
 typedef struct {
@@ -50,9 +43,12 @@ typedef struct {
 } Request;
 
 /// Reads the arguments.  Call request_destroy() whatever the result.
-bool request_parse(Request* request, Mode mode, int argc, char** argv, Error* error);
+bool request_parse(Request* request, Mode mode, char** argv, Error* error);
 
 void request_destroy(Request* request);
+
+/// Returns the NAME=VALUE of an item of `changes`, or null if its time is malformed.
+const char* request_split_change(const char* text, double* seconds);
 
 /// Prints a line for each option of this mode.
 void request_print_options(Mode mode);

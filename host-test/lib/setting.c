@@ -165,7 +165,7 @@ bool setting_parse(Setting* setting, Instance* const* instances, size_t count,
   *setting = (Setting){0};
   const char* const equal_sign = strchr(text, '=');
   if (!equal_sign) {
-    return fail(error, "'%s' is not of the form NAME=VALUE", text);
+    return fail(error, "'%s' is not NAME=VALUE", text);
   }
   char* const name = strndup(text, (size_t)(equal_sign - text));
   if (!name) {

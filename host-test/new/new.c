@@ -5,10 +5,9 @@
 #include "templates.h"
 
 #include "command/commands.h"
-#include "lib/error.h"
+#include "command/options.h"
 
 #include <errno.h>
-#include <getopt.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -24,9 +23,12 @@ enum {
 static const char usage[] =
     "Usage: tacet new [--effect] NAME\n"
     "Write a working plugin, with its Turtle and Makefile, in the new folder NAME.\n"
-    "NAME is a letter, then up to 63 letters, digits, '_' and '-'.\n\n"
-    "  --effect  Write an effect instead of an instrument\n"
-    "  --help    Show this\n";
+    "NAME is a letter, then up to 63 letters, digits, '_' and '-'.\n";
+
+static const Option options[] = {
+    {"--effect", NULL, read_flag, 0, "Write an effect instead of an instrument"},
+    {0},
+};
 
 /// A valid name needs no quoting in C, Turtle, a URI, a Makefile or a shell.
 static bool check_name(const char* name, Error* error)
@@ -118,28 +120,8 @@ static void print_next_steps(const char* name, bool effect)
   puts(effect ? "--audio in.wav -o out.wav" : "--midi song.mid -o out.wav");
 }
 
-int new_command(int argc, char** argv)
+static int start_project(const char* name, bool effect)
 {
-  static const struct option options[] = {
-      {"effect", no_argument, NULL, 'e'},
-      {"help", no_argument, NULL, 'h'},
-      {NULL, 0, NULL, 0},
-  };
-
-  bool effect = false;
-  for (int option; (option = getopt_long(argc, argv, "h", options, NULL)) != -1;) {
-    if (option != 'e') {
-      fputs(usage, option == 'h' ? stdout : stderr);
-      return option == 'h' ? EXIT_SUCCESS : EXIT_USAGE;
-    }
-    effect = true;
-  }
-  if (optind != argc - 1) {
-    fputs("tacet: new takes one NAME; see 'tacet new --help'\n", stderr);
-    return EXIT_USAGE;
-  }
-
-  const char* const name = argv[optind];
   Error error;
   if (!check_name(name, &error) ||
       !write_project(effect ? effect_templates : instrument_templates, name, &error)) {
@@ -147,4 +129,26 @@ int new_command(int argc, char** argv)
   }
   print_next_steps(name, effect);
   return EXIT_SUCCESS;
+}
+
+int new_command(char** argv)
+{
+  static const Option* const tables[] = {options, NULL};
+  bool effect = false;
+  Arguments arguments;
+  Error error;
+  int status = EXIT_SUCCESS;
+  if (!options_parse(tables, argv, &effect, &arguments, &error)) {
+    status = options_report(argv[0], &error);
+  } else if (arguments.help) {
+    puts(usage);
+    options_print(tables);
+  } else if (arguments.operands.count != 1) {
+    fail(&error, "new takes one NAME");
+    status = options_report(argv[0], &error);
+  } else {
+    status = start_project(arguments.operands.items[0], effect);
+  }
+  free(arguments.operands.items);
+  return status;
 }

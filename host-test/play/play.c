@@ -109,12 +109,12 @@ static bool play(const Request* request, FILE* out, Error* error)
   return done;
 }
 
-int play_command(int argc, char** argv)
+int play_command(char** argv)
 {
   static const ChainCommand command = {
       .mode = MODE_PLAY,
       .usage = "Usage: tacet play PLUGIN... [--midi FILE] [OPTION]...\n"
                "Run a chain of plugins live, as a JACK client.\n",
       .run = play};
-  return chain_command_main(&command, argc, argv);
+  return chain_command_main(&command, argv);
 }

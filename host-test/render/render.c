@@ -212,7 +212,7 @@ static bool render(const Request* request, FILE* out, Error* error)
   return done;
 }
 
-int render_command(int argc, char** argv)
+int render_command(char** argv)
 {
   static const ChainCommand command = {
       .mode = MODE_RENDER,
@@ -220,5 +220,5 @@ int render_command(int argc, char** argv)
           "Usage: tacet render PLUGIN... [--midi FILE] [--audio FILE] -o FILE "
           "[OPTION]...\nRender MIDI or audio through a chain of plugins to a file.\n",
       .run = render};
-  return chain_command_main(&command, argc, argv);
+  return chain_command_main(&command, argv);
 }

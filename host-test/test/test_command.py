@@ -38,10 +38,27 @@ class Help(ProbeCase):
             (["render", "probe", "--midi=a", "--midi=b"], "only once"),
             (["play", "probe", "--block=64"], "'--block'"),
             (["list", "a", "b"], "'b'"),
+            (["render", "probe", "--set", "offset"], "'offset' is not NAME=VALUE"),
+            (["check", "probe", "--set", "offset"], "'offset' is not NAME=VALUE"),
+            (["play", "probe", "--at", "3"], "'3' is not SECONDS:NAME=VALUE"),
+            (["play", "probe", "--at", "3:offset"], "'3:offset' is not SECONDS:"),
         ):
             result = tacet(*arguments)
             self.assertEqual((result.returncode, result.stdout), (2, ""))
             self.assertIn(expected, result.stderr)
+
+    def test_every_command_reads_options_alike(self):
+        for command in ("render", "play", "list", "check", "new"):
+            for word, fault in (
+                ("--hel", "unknown option '--hel'"),
+                ("--help=1", "--help: it takes no value"),
+                ("-v", "unknown option '-v'"),
+            ):
+                with self.subTest(command=command, word=word):
+                    result = tacet(command, word)
+                    message = f"tacet: {fault}; see 'tacet {command} --help'\n"
+                    self.assertEqual((result.returncode, result.stderr), (2, message))
+        self.assertIn("no plugin is called '-h'", tacet("list", "--", "-h").stderr)
 
     def test_the_collector_is_not_linked(self):
         headers = subprocess.check_output(["readelf", "-d", TACET], text=True)

@@ -143,7 +143,7 @@ class Flaws(unittest.TestCase):
             (["urn:flawed:effect", "--only", "nonesuch"], 2, "nonesuch"),
             (["urn:flawed:effect", "--timeout", "soon"], 2, "soon"),
             (["urn:flawed:effect", "--nonesuch"], 2, "--nonesuch"),
-            (["urn:flawed:effect", "--set"], 2, "--set needs a value"),
+            (["urn:flawed:effect", "--set"], 2, "--set needs NAME=VALUE"),
             ([], 2, "one plugin"),
         ]:
             with self.subTest(arguments):
