@@ -118,7 +118,7 @@ static bool set_search_path(LilvWorld* lilv, const char* search, Error* error)
     Path given;
     Path folder;
     if (path_format(&given, error, "%.*s", (int)strcspn(at, ":"), at) &&
-        path_absolute(&folder, given.text, error)) {
+        path_expand(&folder, given.text, error)) {
       fprintf(stream, "%s%s", ftell(stream) ? ":" : "",
               *at == '$' ? given.text : folder.text); // lilv expands variables
     }

@@ -120,7 +120,7 @@ bool parameter_parse(Setting* setting, const Instance* instance,
 
   if (type == world_urids(world)->atom_Path && *text) {
     Path path;
-    if (!path_absolute(&path, text, error)) {
+    if (!path_expand(&path, text, error)) {
       return false;
     }
     if (!(text = setting->path = strdup(path.text))) {

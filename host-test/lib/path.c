@@ -21,10 +21,6 @@ bool path_format(Path* path, Error* error, const char* format, ...)
 
 bool path_absolute(Path* path, const char* name, Error* error)
 {
-  const char* const home = getenv("HOME");
-  if (home && !strncmp(name, "~/", 2)) {
-    return path_format(path, error, "%s%s", home, name + 1);
-  }
   if (name[0] == '/') {
     return path_format(path, error, "%s", name);
   }
@@ -33,6 +29,14 @@ bool path_absolute(Path* path, const char* name, Error* error)
     return fail_file(error, "find the folder of", name);
   }
   return path_format(path, error, "%s/%s", here.text, name);
+}
+
+bool path_expand(Path* path, const char* name, Error* error)
+{
+  const char* const home = getenv("HOME");
+  return home && !strncmp(name, "~/", 2)
+             ? path_format(path, error, "%s%s", home, name + 1)
+             : path_absolute(path, name, error);
 }
 
 Path path_parent(const Path* path)

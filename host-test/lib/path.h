@@ -16,8 +16,11 @@ typedef struct {
 /// Formats a path, or fails if it is too long.
 PRINTF_LIKE(3, 4) bool path_format(Path* path, Error* error, const char* format, ...);
 
-/// Makes `name` absolute, whether or not it exists.  A leading "~/" is the home.
+/// Makes `name` absolute, whether or not it exists.
 bool path_absolute(Path* path, const char* name, Error* error);
+
+/// The same with a leading "~/" for the home, where a shell would not expand that.
+bool path_expand(Path* path, const char* name, Error* error);
 
 /// The folder that holds an absolute path.
 Path path_parent(const Path* path);

@@ -1,6 +1,8 @@
 """Presets and saved state."""
 
+import os
 import resource
+from unittest import mock
 
 from numpy.testing import assert_array_equal
 from probe_case import ProbeCase
@@ -59,6 +61,14 @@ class State(ProbeCase):
             resource.setrlimit(resource.RLIMIT_FSIZE, limits)
         self.assertIn("cannot save the state", message)
         self.assertEqual(self.level("probe", load_state="state"), 0.5)
+
+    def test_a_tilde_is_the_home_in_a_setting_alone(self):
+        (self.folder / "a.txt").write_text("0.25")
+        with mock.patch.dict(os.environ, HOME=str(self.folder)):
+            self.assertEqual(self.level("probe", set={"file": "~/a.txt"}), 0.25)
+            # Refused before the performance, whose state would otherwise be lost.
+            message = self.render_error("probe", save_state="~/state")
+        self.assertIn("cannot save the state to '~/state'", message)
 
     def test_another_folder_is_not_replaced(self):
         keep = self.folder / "state" / "probe.preset.lv2" / "keep"
