@@ -8,8 +8,7 @@
 /// Loads what a report needs, and handles the signal of a seccomp filter.
 void forbidden_prepare(void);
 
-/// Watches the calls that loaded code makes to the allocator and to locks. Call it
-/// once.
+/// Watches the calls that loaded code makes to the allocator and to locks. Call once.
 void forbidden_interpose(void);
 
 /// Sets whether such a call on this thread fails the trial.

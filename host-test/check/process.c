@@ -146,8 +146,8 @@ static size_t allocated_bytes(void)
   return info.uordblks + info.hblkhd;
 }
 
-/// The C library keeps stacks and arenas for reuse, so memory may step up
-/// now and then. A leak shows in every batch: this is the least that any batch added.
+/// The C library keeps stacks and arenas for reuse, so memory may step up now and then.
+/// A leak shows in every batch: this is the least that any batch added.
 static size_t steady_growth(const size_t sizes[BATCHES + 1])
 {
   size_t least = SIZE_MAX;

@@ -25,8 +25,8 @@ float take_peak(const Take* take);
 /// returns the greatest difference.
 float take_expect_same(Take* take, const Take* reference, float tolerance);
 
-/// Fails the trial if a sample is not finite or is absurdly loud. Frees `take`, and
-/// returns its peak.
+/// Fails the trial if a sample is not finite or is absurdly loud.
+/// Frees `take`, and returns its peak.
 float take_expect_sane(Take* take);
 
 /// The same, and fails if there are audio outputs and they are all silent.

@@ -60,8 +60,8 @@ static void expect_nothing_left(Company* company, unsigned rounds)
   }
 }
 
-/// Three bundles have 36 pairs of orders. One publishes, one follows, one shares a
-/// file.
+/// Three bundles have 36 pairs of orders.
+/// One of them publishes, one follows, and one shares a file.
 static void reload_three(const void* unused)
 {
   (void)unused;
