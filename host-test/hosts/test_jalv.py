@@ -1,58 +1,16 @@
 """Each plugin plays in jalv, on a JACK server of the test's own."""
 
 import contextlib
-import os
 import subprocess
 import tempfile
-import time
 import unittest
 from pathlib import Path
 
-from repertoire import FILES, INSTRUMENTS, KEY, Sound, pitches, preset, run, uri
+import tacet_jack
+from repertoire import FILES, INSTRUMENTS, KEY, Sound, pitches, preset, uri
+from tacet_jack import PATIENCE, RATE, background, connect, jack
 
-RATE = 48000
 INPUT_HZ = 400
-PATIENCE = 60
-
-
-def wait_until(condition, what):
-    deadline = time.monotonic() + PATIENCE
-    while not (result := condition()):
-        if time.monotonic() > deadline:
-            raise AssertionError(f"Gave up waiting for {what}")
-        time.sleep(0.05)
-    return result
-
-
-@contextlib.contextmanager
-def background(log, *command):
-    with open(log, "w") as output:
-        process = subprocess.Popen(
-            [str(word) for word in command],
-            stdin=subprocess.PIPE,
-            stdout=output,
-            stderr=output,
-            text=True,
-        )
-    try:
-        yield process
-    finally:
-        process.terminate()
-        try:
-            process.communicate(timeout=10)
-        except subprocess.TimeoutExpired:
-            process.kill()
-            process.communicate()
-
-
-def connect(source, destination):
-    """Connect two ports, once their clients are there and active."""
-
-    def connected():
-        run("jack_connect", source, destination)
-        return destination in run("jack_lsp", "-c", source).stdout
-
-    wait_until(connected, f"{source} and {destination}")
 
 
 class Jalv(unittest.TestCase):
@@ -63,15 +21,9 @@ class Jalv(unittest.TestCase):
         cls.folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
 
         def start(*command):
-            stack.enter_context(background(cls.folder / f"{command[0]}.log", *command))
+            stack.enter_context(background(*command))
 
-        server = f"tacet-jalv-{os.getpid()}"
-        os.environ.update(JACK_DEFAULT_SERVER=server, JACK_NO_START_SERVER="1")
-
-        # A synchronous server waits for a late client, so an xrun drops no audio.
-        options = ["--no-realtime", "--sync", "--timeout", 20000, "--name", server]
-        start("jackd", *options, "-d", "dummy", "-r", RATE, "-p", 512)
-        wait_until(lambda: "playback" in run("jack_lsp").stdout, "the JACK server")
+        stack.enter_context(tacet_jack.server())
         start("jack_midiseq", "keys", RATE // 2, 0, KEY, RATE * 2 // 5)
         beeps = ["--bpm", 120, "--duration", 400, "--amplitude", 0.3]
         start("jack_metro", "--name", "beeps", "--frequency", INPUT_HZ, *beeps)
@@ -86,7 +38,11 @@ class Jalv(unittest.TestCase):
             arguments = ["-l", state]
 
         log = self.folder / f"{name}.log"
-        with background(log, "jalv", "-x", "-n", name, *arguments) as process:
+        line = ["jalv", "-x", "-n", name, *arguments]
+        with (
+            open(log, "w") as out,
+            background(*line, stdin=subprocess.PIPE, stdout=out, stderr=out) as process,
+        ):
             yield process
             process.communicate(timeout=PATIENCE)  # It ends when its input does.
         self.assertEqual(process.returncode, 0, log.read_text())
@@ -94,8 +50,7 @@ class Jalv(unittest.TestCase):
 
     def record(self, name):
         file = self.folder / f"{name}.wav"
-        result = run("jack_rec", "-f", file, "-d1", "-B480000", f"{name}:out_left")
-        self.assertEqual(result.returncode, 0, result.stdout)
+        jack("rec", "-f", file, "-d1", "-B480000", f"{name}:out_left")
         return Sound(file)
 
     def test_instruments_play_the_note_that_is_sent(self):
@@ -126,6 +81,5 @@ class Jalv(unittest.TestCase):
             print("record = 1", file=jalv.stdin, flush=True)
             self.assertEqual(self.record("looper").fault([INPUT_HZ]), "")
             print("record = 0", file=jalv.stdin, flush=True)
-            result = run("jack_disconnect", "beeps:120_bpm", "looper:in_left")
-            self.assertEqual(result.returncode, 0, result.stdout)
+            jack("disconnect", "beeps:120_bpm", "looper:in_left")
             self.assertEqual(self.record("looper").fault([INPUT_HZ]), "")

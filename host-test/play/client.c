@@ -5,15 +5,18 @@
 #include <jack/midiport.h>
 
 #include <math.h>
+#include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 #define FADE_SECONDS 0.02
 #define REPORT_SECONDS 0.05
+#define CLOSE_SECONDS 3
 
 // The atomics here are flags and counters that publish no other data, and so are
-// relaxed.  jack_activate() and jack_client_close() hand the performance over.
+// relaxed.  jack_activate() and jack_deactivate() hand the performance over.
 
 Phase client_phase(Client* client)
 {
@@ -290,10 +293,30 @@ bool client_open(Client* client, const Request* request, Error* error)
   return open;
 }
 
+static void* close_jack(void* jack)
+{
+  jack_client_close(jack);
+  return NULL;
+}
+
+// JACK 2 can deadlock a client that closes just as another one comes or goes.  That
+// must not keep us from saving the state, so the closing has a thread of its own.
 void client_leave(Client* client)
 {
-  if (client->jack) {
-    jack_client_close(client->jack);
-    client->jack = NULL;
+  if (!client->jack) {
+    return;
   }
+  jack_deactivate(client->jack);
+  jack_on_shutdown(client->jack, NULL, NULL);
+
+  struct timespec deadline;
+  clock_gettime(CLOCK_REALTIME, &deadline);
+  deadline.tv_sec += CLOSE_SECONDS;
+  pthread_t closer;
+  if (pthread_create(&closer, NULL, close_jack, client->jack)) {
+    close_jack(client->jack);
+  } else if (pthread_timedjoin_np(closer, NULL, &deadline)) {
+    pthread_detach(closer);
+  }
+  client->jack = NULL;
 }

@@ -8,61 +8,40 @@ import select
 import signal
 import subprocess
 import wave
-from unittest import mock
 
 import numpy as np
+import tacet_jack
 from probe_case import ProbeCase
+from tacet_jack import PATIENCE, background, connect, jack
 from tacet_midi import note, write_midi
-from tacet_test import TACET, tacet
-
-PATIENCE = 60  # Seconds
+from tacet_test import BUILD, TACET, tacet
 
 
-def jack(tool, *arguments):
-    line = [f"jack_{tool}", *map(str, arguments)]
-    return subprocess.run(
-        line, capture_output=True, text=True, check=True, timeout=PATIENCE
-    ).stdout
-
-
-class PlayCase(ProbeCase):
-    def setUp(self):
-        super().setUp()
-        self.name = f"tacet-play-{os.getpid()}"
-        environment = mock.patch.dict(
-            os.environ, JACK_DEFAULT_SERVER=self.name, JACK_NO_START_SERVER="1"
-        )
-        environment.start()
-        self.addCleanup(environment.stop)
-
-
-class NoServer(PlayCase):
+class NoServer(ProbeCase):
     def test_says_what_to_do(self):
-        result = tacet("play", "probe")
+        name = f"tacet-none-{os.getpid()}"
+        result = tacet("play", "probe", env={**os.environ, "JACK_DEFAULT_SERVER": name})
         self.assertEqual(result.returncode, 1)
-        self.assertRegex(result.stderr, rf"^tacet: no JACK .*'{self.name}'.*jackd.*\n$")
+        self.assertRegex(result.stderr, rf"^tacet: no JACK .*'{name}'.*jackd.*\n$")
 
 
-class Play(PlayCase):
+class Play(ProbeCase):
     def setUp(self):
         super().setUp()
-        # In synchronous mode the server waits for its clients, so load loses no block.
-        line = f"jackd -n {self.name} -r -S -t 10000 -d dummy -r 48000 -p 512"
-        self.server = self.spawn(line.split())
-        jack("wait", "-w", "-t", PATIENCE)
+        self.stack = contextlib.ExitStack()
+        self.addCleanup(self.stack.close)
+        self.server = self.stack.enter_context(tacet_jack.server())
 
-    def spawn(self, line, stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL):
-        process = subprocess.Popen(line, stdout=stdout, stderr=stderr, cwd=self.folder)
-        self.addCleanup(process.communicate, timeout=PATIENCE)
-        self.addCleanup(process.terminate)
-        return process
+    def spawn(self, *command, **options):
+        process = background(*command, cwd=self.folder, **options)
+        return self.stack.enter_context(process)
 
     def start(self, *arguments):
         """Start playing on a terminal, and wait for the status line."""
         self.screen, terminal = pty.openpty()
-        self.addCleanup(os.close, self.screen)
-        line = [TACET, "play", "--json", *map(str, arguments)]
-        self.player = self.spawn(line, subprocess.PIPE, terminal)
+        self.stack.callback(os.close, self.screen)
+        line = [TACET, "play", "--json", *arguments]
+        self.player = self.spawn(*line, stdout=subprocess.PIPE, stderr=terminal)
         os.close(terminal)
         self.shown = ""
         self.wait_for("xruns")
@@ -98,11 +77,9 @@ class Play(PlayCase):
         self.assertAlmostEqual(summary["peak"], 0.5 + 0.25 + 0.062, 5)
 
     def test_live_midi_keeps_its_frames_when_the_buffer_grows(self):
-        self.spawn("jack_midiseq keys 1000 0 100 10".split())
+        self.spawn("jack_midiseq", "keys", 1000, 0, 100, 10)
         self.start("probe", "--name", "solo")
-        for _ in range(PATIENCE * 10):
-            if "keys:out" in jack("lsp"):
-                break
+        connect("keys:out", "solo:midi_in")  # Proves that the keys are active
         wired = jack("lsp", "-c", "solo:out_1").split()
         self.assertEqual(wired[1:], ["system:playback_1", "system:playback_2"])
         self.start("probe", "--connect", "keys:out", "--no-connect")
@@ -137,6 +114,13 @@ class Play(PlayCase):
         self.server.terminate()
         self.finish(status=1)
         self.wait_for("the JACK server has stopped")
+        self.assertTrue((self.folder / "state/probe.preset.lv2/state.ttl").exists())
+
+    def test_a_deadlock_in_jack_loses_no_state(self):
+        stuck = {**os.environ, "LD_PRELOAD": "libstuck-jack.so"}
+        stuck["LD_LIBRARY_PATH"] = str(BUILD / "host-test/test")
+        line = [TACET, "play", "probe", "--length", 0.1, "--save-state", "state"]
+        self.assertEqual(self.spawn(*line, env=stuck).wait(PATIENCE), 0)
         self.assertTrue((self.folder / "state/probe.preset.lv2/state.ttl").exists())
 
     def test_a_plugin_that_requires_whole_blocks(self):
