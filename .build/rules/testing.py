@@ -2,7 +2,8 @@
 
 import fnmatch
 import os
-from typing import Any
+from pathlib import Path
+from typing import Any, Mapping
 
 from waflib import Context, Options, Utils
 from waflib.Build import BuildContext
@@ -11,7 +12,7 @@ from waflib.Node import Node
 from waflib.Options import OptionsContext
 from waflib.TaskGen import task_gen
 
-from . import runner
+from . import environment, runner
 
 
 def options(opt: OptionsContext) -> None:
@@ -100,17 +101,20 @@ def fuzzer(
 
 
 @conf
-def test_environment(bld: BuildContext) -> dict[str, str]:
+def test_environment(
+    bld: BuildContext, inherited: Mapping[str, str] = os.environ
+) -> dict[str, str]:
     """The environment in which tests, benchmarks and the like run."""
     built = bld.bldnode.abspath()
+    environment.link_system_bundles(Path(built, "system-lv2"))
     return {
-        **os.environ,
+        **inherited,
         "TACET": f"{built}/tacet",
         "TACET_BUILD": built,
         "TACET_SOURCE": bld.srcnode.abspath(),
         "TACET_WAFDIR": Context.waf_dir,
         "TACET_VARIANT": bld.variant or "plain",
-        "LV2_PATH": f"{built}/lv2:/usr/local/lib/lv2:/usr/lib/lv2:/usr/lib64/lv2",
+        "LV2_PATH": f"{built}/lv2:{built}/system-lv2",
         "PYTHONPATH": os.pathsep.join(bld.env.TEST_PYTHONPATH),
         "PYTHONDONTWRITEBYTECODE": "1",
         "UBSAN_OPTIONS": "print_stacktrace=1",
@@ -171,7 +175,8 @@ class Test(BuildContext):
             runner.Job(test.name, command_of(test, python), test.test_kind)
             for test in self.tests
         ]
-        runner.run_all(jobs, self.srcnode.abspath(), self.test_environment())
+        env = self.test_environment(environment.without_settings(os.environ))
+        runner.run_all(jobs, self.srcnode.abspath(), env)
 
 
 class ShipCheck(Test):

@@ -16,9 +16,7 @@ class ProbeCase(RenderCase):
         self.bundles = self.folder / "bundles"
         self.bundles.mkdir()
         (self.bundles / PROBE_BUNDLE.name).symlink_to(PROBE_BUNDLE)
-        given = os.environ["LV2_PATH"].split(":")
-        system = [path for path in given if not path.startswith(str(BUILD))]
-        search = ":".join([str(self.bundles), *system])
+        search = f"{self.bundles}:{BUILD}/system-lv2"
         environment = mock.patch.dict(os.environ, LV2_PATH=search)
         environment.start()
         self.addCleanup(environment.stop)
