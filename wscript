@@ -15,6 +15,7 @@ out = "build"
 Configure.autoconfig = "clobber"
 
 RULES = [
+    "rules.configuration",
     "rules.toolchain",
     "rules.libraries",
     "rules.packages",
@@ -37,6 +38,7 @@ def configure(conf: ConfigurationContext) -> None:
 
 
 def build(bld: BuildContext) -> None:
+    bld.refuse_late_options()
     bld.use_variant()
     bld.recurse_below(["gc", "plugins"])
     if not bld.env.CROSS:

@@ -1,6 +1,6 @@
 """The compiler, its flags, and the variants that are built beside the ordinary one."""
 
-import os
+import ctypes
 
 from waflib import Options
 from waflib.Build import BuildContext
@@ -33,7 +33,8 @@ SANITIZERS = {
     "fuzz": [*ASAN, "-fsanitize=fuzzer-no-link"],
 }
 
-ENVIRONMENT = "CC AR CFLAGS CPPFLAGS LDFLAGS LINKFLAGS PKG_CONFIG_PATH".split()
+ADDR_NO_RANDOMIZE = 0x40000
+QUERY_PERSONALITY = 0xFFFFFFFF
 
 
 def options(opt: OptionsContext) -> None:
@@ -48,16 +49,7 @@ def options(opt: OptionsContext) -> None:
     )
 
 
-def recall_environment(cnf: ConfigurationContext) -> None:
-    """Keep CFLAGS and the like among the options, which outlive a reconfiguration."""
-    given = {name: os.environ[name] for name in ENVIRONMENT if name in os.environ}
-    kept = vars(Options.options).setdefault("environment", given)
-    os.environ.update(kept)
-    cnf.environ.update(kept)
-
-
 def configure(cnf: ConfigurationContext) -> None:
-    recall_environment(cnf)
     # These come first, so that CFLAGS and LDFLAGS from the environment prevail.
     cnf.env.CFLAGS = ["-O0" if Options.options.debug else "-O3", "-g", *CODE, *WARNINGS]
     cnf.env.CFLAGS += [f"-ffile-prefix-map={cnf.srcnode.abspath()}=."]
@@ -69,6 +61,15 @@ def configure(cnf: ConfigurationContext) -> None:
     cnf.env.LIB_M = ["m"]
     cnf.env.LIB_DL = ["dl"]
     cnf.env.LINKFLAGS_RESOLVED = ["-Wl,-z,defs"]
+
+
+def fix_addresses() -> None:
+    """Turn off address randomisation for our children, where that is allowed.
+
+    With the 32 random bits of some kernels, clang's older sanitizers crash at random.
+    """
+    personality = ctypes.CDLL(None).personality
+    personality(personality(ctypes.c_ulong(QUERY_PERSONALITY)) | ADDR_NO_RANDOMIZE)
 
 
 def sanitize(env: ConfigSet, flags: list[str]) -> None:
@@ -98,6 +99,7 @@ def use_variant(bld: BuildContext) -> None:
         return
     env = bld.all_envs[bld.variant] = bld.all_envs[""].derive().detach()
     if bld.variant in SANITIZERS:
+        fix_addresses()
         sanitize(env, SANITIZERS[bld.variant])
     elif sysroot.ROOT.exists():
         cross_compile(env)

@@ -49,6 +49,10 @@ class InstallTest(unittest.TestCase):
         (stage / "opt/lv2/theirs").touch()
         waf(cls.clone, "uninstall", f"--destdir={stage}")
         cls.left = [path.name for path in files_below(stage)]
+        try:
+            cls.late = waf(cls.clone, "install", "--prefix=/p", f"--destdir={stage}")
+        except AssertionError as error:
+            cls.late = str(error)
         shutil.rmtree(cls.clone)
 
     def flags(self, *arguments):
@@ -86,6 +90,9 @@ class InstallTest(unittest.TestCase):
         self.assertIn("opt/t/lib64/libtacet.so.0", self.staged)
         self.assertIn("opt/lv2/tacet-poly.lv2/poly.so", self.staged)
         self.assertIn("prefix=/opt/t\nlibdir=${prefix}/lib64\n", self.staged_pc)
+
+    def test_a_prefix_that_comes_too_late_is_refused(self):
+        self.assertIn("Put `configure` in front of `install`", self.late)
 
     def test_uninstall_removes_our_files_and_no_others(self):
         self.assertEqual(self.left, ["theirs"])
