@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // The subcommands of `tacet`.  Each takes an argv that starts with its own name,
 // answers --help itself, and returns the exit status.
 

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // `tacet list`: the installed plugins, or what can be set on one.
 
 #include "commands.h"

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "commands.h"
 
 #include <errno.h>

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "options.h"
 
 #include "commands.h"

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // Reads the command line of every subcommand, from tables of options.
 //
 // Abbreviations are refused, since each would stand in the way of a later option.

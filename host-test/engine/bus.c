@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "bus.h"
 
 #include <math.h>

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // A block of audio with some number of channels.  All here is realtime safe.
 
 #ifndef HOST_BUS_H

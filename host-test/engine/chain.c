@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "chain.h"
 
 #include <lv2/atom/util.h>

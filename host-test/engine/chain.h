@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // Plugins in series, with audio and MIDI passed from each to the next.
 //
 // An effect replaces the audio; an instrument, having no audio input, adds to it.

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "chain_command.h"
 
 #include "console.h"

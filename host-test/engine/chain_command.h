@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // The main function that `render` and `play` share.
 
 #ifndef HOST_CHAIN_COMMAND_H

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "chain_state.h"
 
 #include "console.h"

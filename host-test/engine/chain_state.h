@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // Presets and saved state for a whole chain.
 //
 // A state folder holds a preset bundle for each plugin: NAME.preset.lv2, and

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "console.h"
 
 #include <errno.h>

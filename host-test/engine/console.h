@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // The terminal: warnings, a status line, and Ctrl-C.
 
 #ifndef HOST_CONSOLE_H

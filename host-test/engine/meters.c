@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "meters.h"
 
 #include <math.h>

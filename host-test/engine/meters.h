@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // The collector's figures, from the output ports that every Tacet plugin has.
 
 #ifndef HOST_METERS_H

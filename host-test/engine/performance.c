@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "performance.h"
 
 #include "chain_state.h"

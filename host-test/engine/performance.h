@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // A chain, set up as the command line asks, playing its MIDI file and timed changes.
 //
 // Each block goes: performance_begin(), the chain's input and performance_send(),

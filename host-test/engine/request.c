@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "request.h"
 
 #include "lib/value.h"

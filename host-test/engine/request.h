@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // The command line of `render` and `play`.
 
 #ifndef HOST_REQUEST_H

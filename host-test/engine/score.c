@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "score.h"
 
 #include "request.h"

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // A MIDI file being played at some sample rate.
 
 #ifndef HOST_SCORE_H

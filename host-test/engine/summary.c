@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "summary.h"
 
 #include "text.h"

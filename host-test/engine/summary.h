@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // What `render` and `play` print at the end.
 
 #ifndef HOST_SUMMARY_H

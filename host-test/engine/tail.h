@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // Decides when the sound has died away after the input's end.
 //
 // It goes frame by frame, so that the block size has no bearing on the result.

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "text.h"
 
 #include <math.h>

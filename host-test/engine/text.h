@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // Text for people, JSON and XML.  Bytes that are not UTF-8 become U+FFFD.
 
 #ifndef HOST_TEXT_H

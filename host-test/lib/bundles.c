@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "bundles.h"
 
 #include "path.h"

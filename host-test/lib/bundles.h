@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // Where bundles are looked for.
 
 #ifndef HOST_BUNDLES_H

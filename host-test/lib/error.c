@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "error.h"
 
 #include <stdarg.h>

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // Errors as sentences for the user, filled in where the cause is known.
 
 #ifndef HOST_ERROR_H

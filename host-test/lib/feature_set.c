@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "feature_set.h"
 
 #include <lv2/buf-size/buf-size.h>

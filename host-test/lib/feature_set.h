@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // The features and options that an instance is given.
 
 #ifndef HOST_FEATURE_SET_H

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "folder.h"
 
 #include "path.h"

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // Whole-folder operations, for saved state.
 
 #ifndef HOST_FOLDER_H

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "instance.h"
 
 #include "feature_set.h"

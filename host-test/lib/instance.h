@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // One running plugin, with its ports, features, worker and log.
 //
 // A block goes: port_append_event() and the input buffers, instance_run(), then

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "log.h"
 
 #include <stdarg.h>

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // LV2's log, for one instance.
 
 #ifndef HOST_LOG_H

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "midi.h"
 
 #include "midi_track.h"

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // Standard MIDI files of formats 0, 1 and 2, read into one list in time order.
 
 #ifndef HOST_MIDI_H

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // The events of a MIDI file's tracks, still timed in ticks.
 
 #ifndef HOST_MIDI_TRACK_H

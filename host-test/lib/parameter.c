@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "parameter.h"
 
 #include "path.h"

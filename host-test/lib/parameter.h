@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // Parameters: properties of a plugin that patch:Set messages change.
 
 #ifndef HOST_PARAMETER_H

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "path.h"
 
 #include <errno.h>

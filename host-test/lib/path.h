@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // File names, in buffers of a fixed size.
 
 #ifndef HOST_PATH_H

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // A plugin's port, with the buffer that the host keeps for it.
 
 #ifndef HOST_PORT_H

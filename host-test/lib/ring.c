@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "ring.h"
 
 #include <stddef.h>

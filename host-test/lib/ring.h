@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // A wait-free queue of messages from one thread to one other.
 
 #ifndef HOST_RING_H

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "setting.h"
 
 #include "parameter.h"

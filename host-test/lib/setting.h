@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // "[PLUGIN.]NAME=VALUE": a value for a control port or a parameter.
 
 #ifndef HOST_SETTING_H

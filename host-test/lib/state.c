@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "state.h"
 
 #include "folder.h"

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // Presets and saved state: control values, and what the plugin itself stores.
 //
 // Restoring may schedule work, and must not overlap instance_run().  Saving may.

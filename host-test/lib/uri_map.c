@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "uri_map.h"
 
 #include <stdlib.h>

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // The table behind LV2's URID features.
 
 #ifndef HOST_URI_MAP_H

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "value.h"
 
 #include <float.h>

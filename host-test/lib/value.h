@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // Values as people type them.
 
 #ifndef HOST_VALUE_H

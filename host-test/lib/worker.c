@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "worker.h"
 
 #include <string.h>

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // LV2's worker.  It has no thread: the caller chooses when and where work is done.
 
 #ifndef HOST_WORKER_H

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "world.h"
 
 #include "bundles.h"

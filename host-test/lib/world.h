@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // The installed plugins, and the URID map that their instances share.
 
 #ifndef HOST_WORLD_H

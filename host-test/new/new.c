@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // `tacet new`: writes the project of a working plugin.
 
 #include "templates.h"

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // The files of a new project, which the build embeds from templates/.
 
 #ifndef HOST_NEW_TEMPLATES_H

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "client.h"
 
 #include <jack/midiport.h>

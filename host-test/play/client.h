@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // A performance run by JACK's audio thread.  These functions are for the main thread.
 
 #ifndef HOST_CLIENT_H

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // `tacet play`: runs a chain live, as a JACK client.
 
 #include "client.h"

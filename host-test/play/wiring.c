@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "wiring.h"
 
 #include "engine/console.h"

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // The connections that `play` makes.
 
 #ifndef HOST_WIRING_H

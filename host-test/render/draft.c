@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "draft.h"
 
 #include <errno.h>

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // A file that takes the place of another only once it is complete.
 
 #ifndef HOST_DRAFT_H

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "plot.h"
 
 #include "engine/text.h"

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // The picture of a render: waveform, heap use, collections and collector time.
 
 #ifndef HOST_PLOT_H

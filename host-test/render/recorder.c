@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "recorder.h"
 
 #include <math.h>

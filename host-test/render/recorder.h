@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // Chooses which of the chain's frames go into the file: not the plugins' latency,
 // nor the silence that shows the tail to be over.
 

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // `tacet render`: runs a chain flat out, into a file.
 
 #include "plot.h"

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "sink.h"
 
 #include <errno.h>

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // The audio file that a render writes.
 
 #ifndef HOST_SINK_H

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "source.h"
 
 #include "engine/console.h"

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // The audio file that a render reads, at the render's rate.
 
 #ifndef HOST_SOURCE_H

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "trace.h"
 
 #include <math.h>

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // A record of a run, of any length, in a fixed number of columns for plotting.
 
 #ifndef HOST_TRACE_H

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // Whatever the bytes, the reader gives an error or whole messages in time order.
 
 #include "lib/midi.h"

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // Preloaded, this makes JACK 2's rare deadlock in jack_client_close() happen each time.
 
 #include <jack/jack.h>

@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "lib/midi.h"
 
 #include <setjmp.h>

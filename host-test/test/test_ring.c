@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 #include "lib/ring.h"
 
 #include <pthread.h>

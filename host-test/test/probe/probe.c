@@ -1,5 +1,3 @@
-// SPDX-License-Identifier: ISC
-
 // A plain LV2 plugin whose output shows exactly what its host did, and when.
 //
 // Each sample is the delayed sum of the input, `offset`, `cv`, `level`, the number
