@@ -26,6 +26,8 @@ LIBRARIES = {
 # Wording, and hints on which no saved project depends.
 CHANGEABLE = {"comment", "group", "label", "minimumSize", "name"}
 
+LEVEL = re.compile(r"@@TACET_\d+")
+
 Graph = dict[str, list[tuple[str, str]]]
 
 
@@ -59,7 +61,7 @@ def symbol_facts(library: str) -> set[str]:
     facts = set()
     for symbol in output_of("nm", *flags, BUILD / path).split():
         name = symbol.partition("@")[0]
-        if shared or name in declared:
+        if (shared and "@" in symbol) or name in declared:
             facts.add(f"{symbol}  {declared.get(name, '')}".strip())
     return facts
 
@@ -98,7 +100,11 @@ def facts_about(graph: Graph, subject: str) -> Iterator[str]:
 
 def port_facts(graph: Graph, port: str) -> set[str]:
     symbol = dict(graph[port])["symbol"].strip('"')
-    return {f"port {symbol} {fact}" for fact in facts_about(graph, port)}
+    facts = set(facts_about(graph, port))
+    if {"type ControlPort", "type OutputPort"} <= facts:
+        # A new control moves the meters, of which no project stores anything.
+        facts = {fact for fact in facts if not fact.startswith("index ")}
+    return {f"port {symbol} {fact}" for fact in facts}
 
 
 def plugin_facts(plugin: str) -> set[str]:
@@ -139,3 +145,17 @@ def current_facts() -> dict[Path, set[str]]:
 
 def recorded_facts(path: Path) -> set[str]:
     return set(path.read_text().splitlines()) if path.exists() else set()
+
+
+def breaches(recorded: set[str], now: set[str]) -> list[str]:
+    """What is gone, and what the collector has gained without a new ABI level."""
+    offered = {LEVEL.sub("", fact) for fact in now}
+    released = {level for fact in recorded for level in LEVEL.findall(fact)}
+    return [
+        *(f"gone: {f}" for f in sorted(recorded) if LEVEL.sub("", f) not in offered),
+        *(
+            f"new, so raise ABI_LEVEL in gc/wscript: {fact}"
+            for fact in sorted(now - recorded)
+            if released.intersection(LEVEL.findall(fact))
+        ),
+    ]

@@ -46,12 +46,13 @@ def record_state(plugin: str) -> None:
 def main() -> None:
     current = facts.current_facts()
     for path, now in current.items():
-        if lost := facts.recorded_facts(path) - now:
-            sys.exit("\n  ".join([f"This build breaks {path}:", *sorted(lost)]))
+        if breaches := facts.breaches(facts.recorded_facts(path), now):
+            sys.exit("\n  ".join([f"This build breaks {path}:", *breaches]))
     for path, now in current.items():
-        if added := now - facts.recorded_facts(path):
+        recorded = facts.recorded_facts(path)
+        if added := now - recorded:
             path.parent.mkdir(parents=True, exist_ok=True)
-            path.write_text("".join(f"{fact}\n" for fact in sorted(now)))
+            path.write_text("".join(f"{fact}\n" for fact in sorted(recorded | now)))
             print(f"{path.relative_to(facts.FIXTURES)}: {len(added)} new")
     STATES.mkdir(exist_ok=True)
     for plugin in facts.built_plugins():

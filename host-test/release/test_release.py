@@ -15,7 +15,16 @@ class ReleaseTest(RenderCase):
             with self.subTest(path.name):
                 recorded = facts.recorded_facts(path)
                 self.assertTrue(recorded, "Run `./waf record`")
-                self.assertEqual(sorted(recorded - current.get(path, set())), [])
+                self.assertEqual(facts.breaches(recorded, current.get(path, set())), [])
+
+    def test_a_new_function_of_the_collector_needs_a_new_level(self):
+        recorded = {"f@@TACET_0  int f (void)"}
+        raised = {"f@@TACET_1  int f (void)", "g@@TACET_1  int g (void)"}
+        self.assertEqual(facts.breaches(recorded, raised), [])
+        (added,) = facts.breaches(recorded, recorded | {"g@@TACET_0  int g (void)"})
+        self.assertIn("ABI_LEVEL", added)
+        (changed,) = facts.breaches(recorded, {"f@@TACET_1  int f (int)"})
+        self.assertIn("gone", changed)
 
     def test_each_saved_state_loads_and_is_saved_alike(self):
         for plugin in facts.built_plugins():
