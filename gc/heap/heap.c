@@ -10,10 +10,10 @@
 #include "shared/orphans.h"
 
 /// Places the heap and its arrays in the arena, or in `blank` while measuring.
-static TacetHeap* lay_out(Arena* arena, const Settings* settings, TacetHeap* blank)
+static TacetHeap* lay_out(Arena* arena, const Settings* settings, char* memory,
+                          TacetHeap* blank)
 {
   const size_t* const bytes = settings->bytes;
-  char* const memory = arena_take(arena, 1U, bytes[0] + bytes[1]);
   TacetHeap* const placed = arena_take(arena, 1U, sizeof(TacetHeap));
   TacetHeap* const heap = arena->memory ? placed : blank;
 
@@ -25,7 +25,6 @@ static TacetHeap* lay_out(Arena* arena, const Settings* settings, TacetHeap* bla
   heap->spaces[TACET_POINTER_SPACE].keep_low = settings->kind == TACET_SNAPSHOT_HEAP;
 
   heap->scratch.start = arena_take(arena, 0U, 0U);
-  const size_t scratch_offset = arena->used;
   marker_init(&heap->owner_marker, arena, memory, bytes);
   if (settings->kind != TACET_OFFLINE_HEAP) {
     marker_init(&heap->cycle.marker, arena, memory, bytes);
@@ -34,26 +33,30 @@ static TacetHeap* lay_out(Arena* arena, const Settings* settings, TacetHeap* bla
   if (settings->kind == TACET_REPLICATED_HEAP) {
     replica_init(heap, arena, bytes[TACET_POINTER_SPACE]);
   }
-  heap->scratch.size = arena->used - scratch_offset;
   return heap;
 }
 
+/// The spaces come last, so that the bookkeeping shares a huge page with their lowest
+/// and busiest part.
 static TacetHeap* map_heap(const Settings* settings)
 {
   TacetHeap blank;
   Arena arena = {NULL, 0U};
-  lay_out(&arena, settings, &blank);
+  lay_out(&arena, settings, NULL, &blank);
 
-  const size_t size = arena.used;
-  arena.used = 0U;
-  arena.memory = settings->kind == TACET_OFFLINE_HEAP ? os_reserve(size) : os_map(size);
+  const bool offline = settings->kind == TACET_OFFLINE_HEAP;
+  const size_t space_bytes = settings->bytes[0] + settings->bytes[1];
+  const size_t size = os_mapping_size(round_up(arena.used, PAGE_BYTES) + space_bytes);
+  arena = (Arena){offline ? os_reserve(size) : os_map(size), 0U};
   if (!arena.memory) {
     settings_log(settings, "the system has no %zu KiB to spare for the heap",
                  size / 1024U);
     return NULL;
   }
 
-  TacetHeap* const heap = lay_out(&arena, settings, &blank);
+  char* const memory = arena.memory + size - space_bytes;
+  TacetHeap* const heap = lay_out(&arena, settings, memory, &blank);
+  heap->scratch.size = (size_t)(memory - heap->scratch.start);
   heap->settings = *settings;
   heap->mapping = (Block){arena.memory, size};
   heap->stats.footprint = size;

@@ -51,10 +51,7 @@ Block buffer_memory(void)
 
 static bool resize(size_t size)
 {
-  // In huge pages, a copy from cold caches takes a third less time.
-  if (size >= HUGE_PAGE_BYTES / 2U) {
-    size = round_up(size, HUGE_PAGE_BYTES);
-  }
+  size = os_mapping_size(size);
   char* const start = os_map(size);
   if (start) {
     os_unmap(buffer.memory.start, buffer.memory.size);

@@ -10,7 +10,8 @@
 
 // Memory
 
-#define HUGE_PAGE_BYTES ((size_t)2 << 20U)
+/// Returns `size`, or a whole huge page if it would fill half of one.
+size_t os_mapping_size(size_t size);
 
 /// Maps zeroed memory and touches all of it. Returns null on failure.
 void* os_map(size_t size);

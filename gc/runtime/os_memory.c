@@ -11,6 +11,8 @@
 #define POPULATE_READ 22
 #define POPULATE_WRITE 23
 
+#define HUGE_PAGE_BYTES ((size_t)2 << 20U)
+
 static size_t system_page(void)
 {
   return (size_t)sysconf(_SC_PAGESIZE);
@@ -21,6 +23,12 @@ static char* map(size_t size, int flags)
   void* const start = mmap(NULL, size, PROT_READ | PROT_WRITE,
                            MAP_PRIVATE | MAP_ANONYMOUS | flags, -1, 0);
   return start == MAP_FAILED ? NULL : start; // NOLINT(performance-no-int-to-ptr)
+}
+
+size_t os_mapping_size(size_t size)
+{
+  // From cold caches, a huge page saves a third of a copy and a fifth of a slow block.
+  return size >= HUGE_PAGE_BYTES / 2U ? max_size(size, HUGE_PAGE_BYTES) : size;
 }
 
 void* os_map(size_t size)
