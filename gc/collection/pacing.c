@@ -50,6 +50,7 @@ USUAL_PATH void pacer_note_slice(TacetHeap* heap)
     atomic_store_explicit(&heap->pressure.taken[s], taken, memory_order_relaxed);
   }
   restart_routine(pacer);
+  scheduler_note_activity(&heap->pressure);
 }
 
 static void set_offline_limit(TacetHeap* heap)

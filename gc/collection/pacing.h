@@ -29,6 +29,7 @@ typedef struct {
   _Atomic uint64_t counted[2]; ///< The part of them that the last collection saw.
   atomic_size_t live[2];       ///< What it left.
   _Atomic uint64_t routine_ms; ///< The time in audio of its last routine request.
+  atomic_bool seemed_idle;     ///< To the scheduler, which must be told if it is not.
 } Pressure;
 
 void pacer_init(TacetHeap* heap);

@@ -66,6 +66,9 @@ void store_log_publish(TacetHeap* heap)
     log->full = false;
     count = 0U;
   }
+  if (store_log_stores(log) != log->earlier_stores + count) {
+    scheduler_note_activity(&heap->pressure);
+  }
   atomic_store_explicit(&log->stores, log->earlier_stores + count,
                         memory_order_relaxed);
   // Release: pairs with store_log_position().

@@ -42,6 +42,13 @@ static void step_out(void)
   (void)pthread_cond_broadcast(&left_heap);
 }
 
+static void reap(void)
+{
+  step_into(NULL);
+  orphans_reap();
+  step_out();
+}
+
 static void do_chores(void)
 {
   for (TacetHeap* heap = heaps; heap; heap = heap->turn.next) {
@@ -53,9 +60,7 @@ static void do_chores(void)
       step_out();
     }
   }
-  step_into(NULL);
-  orphans_reap();
-  step_out();
+  reap();
 }
 
 /// Returns whether there may be more to do at once.
@@ -67,6 +72,21 @@ static bool collect(TacetHeap* heap)
   step_out();
   scheduler_note_step(heap, result, os_now_ns());
   return result == CYCLE_CONTINUES || result == CYCLE_POSTED;
+}
+
+static void rest(size_t n_naps)
+{
+  const uint64_t duration = sleep_ns;
+  sleep_ns *= 2U; // Unless the next look finds allocation, or a heap is added
+  os_condition_wait_ns(&woken, &mutex, duration);
+
+  for (; n_naps; --n_naps) {
+    reap();
+    if (!heaps || sleep_ns < 2U * MAX_SLEEP_NS || !scheduler_may_nap()) {
+      break;
+    }
+    os_condition_wait_ns(&woken, &mutex, MAX_SLEEP_NS);
+  }
 }
 
 /// The audio thread may make no system call, so nothing wakes this one but its timer.
@@ -83,9 +103,7 @@ static void* run_collector(void* unused)
         os_condition_wait_ns(&woken, &mutex, MIN_SLEEP_NS);
       }
     } else if (heaps) {
-      const uint64_t duration = sleep_ns;
-      sleep_ns *= 2U; // Unless the next look finds allocation
-      os_condition_wait_ns(&woken, &mutex, duration);
+      rest(choice.n_naps);
     }
   }
   (void)pthread_mutex_unlock(&mutex);

@@ -20,6 +20,10 @@
 /// alone for this many cycles' time, which matters only if it fills its heap that fast.
 #define REST_CYCLES 32U
 
+/// A look at each of many idle heaps costs more than waking does, so most are left out.
+#define HEAPS_PER_NAP 8U
+#define MAX_NAPS 20U
+
 #define MAX_ACTIVE_SLEEP_NS 20e6
 #define STALLED_REHEARSAL_NS UINT64_C(500000000)
 
@@ -30,6 +34,9 @@ typedef struct {
   double live;     ///< Bytes that the last one left.
   double sleep_ns;
 } Survey;
+
+/// Relaxed, like `seemed_idle`: if news is missed, the heap's next block repeats it.
+static atomic_bool stirred;
 
 static double larger(double a, double b)
 {
@@ -83,6 +90,9 @@ static Survey survey_heap(TacetHeap* heap, uint64_t now_ns)
                  (double)(stores - turn->stores), elapsed_ns);
     turn->stores = stores;
   }
+  if (survey.sleep_ns >= (double)MAX_SLEEP_NS) {
+    atomic_store_explicit(&heap->pressure.seemed_idle, true, memory_order_relaxed);
+  }
   turn->looked_ns = now_ns;
   return survey;
 }
@@ -124,7 +134,8 @@ static void check_rehearsal_turn(TacetHeap* heap, uint64_t now_ns)
 
 Choice scheduler_choose(TacetHeap* first, size_t n_heaps, uint64_t now_ns)
 {
-  Choice choice = {NULL, MAX_SLEEP_NS};
+  Choice choice = {NULL, MAX_SLEEP_NS, min_size(n_heaps / HEAPS_PER_NAP, MAX_NAPS)};
+  atomic_store_explicit(&stirred, false, memory_order_relaxed);
   double best = -1.0;
   const TacetHeap* const rehearsing = buffer_rehearsal_turn();
   for (TacetHeap* heap = first; heap; heap = heap->turn.next) {
@@ -134,6 +145,7 @@ Choice scheduler_choose(TacetHeap* first, size_t n_heaps, uint64_t now_ns)
     const Survey survey = survey_heap(heap, now_ns);
     if (survey.sleep_ns < (double)choice.sleep_ns) {
       choice.sleep_ns = (uint64_t)survey.sleep_ns;
+      choice.n_naps = 0U;
     }
     if (!heap->turn.kept_away && is_due(heap, &survey, n_heaps, now_ns)) {
       const double claim =
@@ -170,4 +182,15 @@ void scheduler_note_step(TacetHeap* heap, CycleResult result, uint64_t now_ns)
   // An owner that stays inside would otherwise keep all the other heaps waiting.
   const uint64_t sequence = heap_sequence(heap);
   turn->stuck_sequence = result == CYCLE_NO_SNAPSHOT && (sequence & 1U) ? sequence : 0U;
+}
+
+bool scheduler_may_nap(void)
+{
+  return !atomic_load_explicit(&stirred, memory_order_relaxed);
+}
+
+void scheduler_end_naps(Pressure* pressure)
+{
+  atomic_store_explicit(&pressure->seemed_idle, false, memory_order_relaxed);
+  atomic_store_explicit(&stirred, true, memory_order_relaxed);
 }

@@ -4,6 +4,8 @@
 #define TACET_RUNTIME_SCHEDULER_H
 
 #include "collection/cycle.h"
+#include "collection/pacing.h"
+#include "heap/hints.h"
 
 #include <tacet/heap.h>
 
@@ -37,11 +39,25 @@ typedef struct {
 typedef struct {
   TacetHeap* heap;   ///< Null if none is due.
   uint64_t sleep_ns; ///< The longest sleep after which no heap will be overdue.
+  size_t n_naps;     ///< How many more may follow, while scheduler_may_nap().
 } Choice;
 
 /// Chooses the fullest of the heaps that are due, or one that has waited too long.
 Choice scheduler_choose(TacetHeap* first, size_t n_heaps, uint64_t now_ns);
 
 void scheduler_note_step(TacetHeap* heap, CycleResult result, uint64_t now_ns);
+
+/// Returns false once a heap that seemed idle at the last choice is no longer so.
+bool scheduler_may_nap(void);
+
+void scheduler_end_naps(Pressure* pressure);
+
+/// For the owner, after it has allocated or logged a store.
+static inline void scheduler_note_activity(Pressure* pressure)
+{
+  if (RARELY(atomic_load_explicit(&pressure->seemed_idle, memory_order_relaxed))) {
+    scheduler_end_naps(pressure);
+  }
+}
 
 #endif

@@ -118,6 +118,30 @@ static void test_idle_heaps_are_left_alone(void** state)
   assert_int_equal(choice.sleep_ns, MAX_SLEEP_NS);
 }
 
+static void test_allocation_or_a_store_ends_the_naps(void** state)
+{
+  (void)state;
+  Rig* const rig = rig_new((TacetHeapOptions){.kind = TACET_REPLICATED_HEAP});
+  freeze_at(STEP_BEGUN); // So that only this thread makes choices
+  REPEAT_UNTIL(is_frozen(), rig_idle(rig));
+  for (unsigned block = 0U; block < 3U; ++block) {
+    (void)scheduler_choose(rig->heap, 128U, os_now_ns());
+    assert_int_equal(scheduler_choose(rig->heap, 128U, os_now_ns()).n_naps, 16U);
+    rig_enter(rig);
+    if (block == 1U) {
+      rig->roots[0] = tacet_alloc(rig->heap, 16U);
+    } else if (block == 2U) {
+      TACET_STORE(rig->heap, *(void**)rig->roots[0], NULL);
+    }
+    rig_leave(rig);
+    assert_int_equal(scheduler_may_nap(), block == 0U);
+    assert_int_equal(scheduler_choose(rig->heap, 128U, os_now_ns()).n_naps,
+                     block ? 0U : 16U);
+  }
+  thaw();
+  rig_free(rig);
+}
+
 static void test_leisure_waits_until_the_heap_has_doubled(void** state)
 {
   (void)state;
@@ -265,6 +289,7 @@ int main(void)
       cmocka_unit_test(test_thread_takes_no_signals_and_stays_below_audio),
       cmocka_unit_test(test_fullest_goes_first_and_none_starves),
       cmocka_unit_test(test_idle_heaps_are_left_alone),
+      cmocka_unit_test(test_allocation_or_a_store_ends_the_naps),
       cmocka_unit_test(test_leisure_waits_until_the_heap_has_doubled),
       cmocka_unit_test(test_owner_that_paid_twice_is_left_alone_for_a_while),
       cmocka_unit_test(test_rehearsals_keep_time_and_take_turns),
