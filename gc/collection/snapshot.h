@@ -52,12 +52,9 @@ static inline bool snapshot_is_asked(const _Atomic(SnapshotRequest)* request)
 }
 
 /// The clock costs more than the rest of an idle block, so most blocks go untimed.
-#define BLOCKS_PER_SAMPLE UINT64_C(256)
-
-static inline void timing_start(Timing* timing, uint64_t sequence, bool asked)
+static inline void timing_start(Timing* timing, bool asked)
 {
-  if (RARELY(asked || timing->always || timing->until_rehearsal <= 0.0 ||
-             sequence % (2U * BLOCKS_PER_SAMPLE) == 1U)) {
+  if (RARELY(asked || timing->always || timing->until_rehearsal <= 0.0)) {
     timing->started = os_ticks();
   }
 }

@@ -65,7 +65,7 @@ static inline void enter(TacetHeap* heap, const void* stack_top)
 {
   heap_open(heap);
   heap->stack_top = stack_top;
-  timing_start(&heap->timing, heap_sequence(heap), snapshot_is_asked(&heap->request));
+  timing_start(&heap->timing, snapshot_is_asked(&heap->request));
 }
 
 static inline void leave(TacetHeap* heap, double seconds)
