@@ -54,7 +54,6 @@ static void run_on_and_thaw(Rig* rig, Graph* graph)
   REPEAT_UNTIL(rig->stats->gap_snapshots >= gaps + 2U,
                (graph_run_block(graph), rig_leave_gap(rig)));
   graph_verify_census(graph);
-  assert_int_equal(rig->stats->failed_allocations, 0U);
 }
 
 static void test_frozen_at_every_step(void** state)

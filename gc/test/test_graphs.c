@@ -49,7 +49,6 @@ static void mutate(TacetHeapOptions options, Host host, uint64_t seed)
   REPEAT_UNTIL(rig_used(rig) <= set_aside, rig_idle(rig));
   REPEAT_UNTIL(!rig_used(rig), (tacet_collect(rig->heap), rig_idle(rig)));
 
-  assert_int_equal(rig->stats->failed_allocations, 0U);
   assert_int_equal(rig->stats->debug_reports, 0U);
   rig_free(rig);
   graph_free(graph);

@@ -1,6 +1,7 @@
 // The collector thread, its choice of heap, rehearsals and warnings.
 
 #include "heap/heap.h"
+#include "runtime/runtime.h"
 #include "support/freezer.h"
 #include "support/rig.h"
 
@@ -122,8 +123,7 @@ static void test_allocation_or_a_store_ends_the_naps(void** state)
 {
   (void)state;
   Rig* const rig = rig_new((TacetHeapOptions){.kind = TACET_REPLICATED_HEAP});
-  freeze_at(STEP_BEGUN); // So that only this thread makes choices
-  REPEAT_UNTIL(is_frozen(), rig_idle(rig));
+  runtime_remove(rig->heap); // So that only this thread makes choices
   for (unsigned block = 0U; block < 3U; ++block) {
     (void)scheduler_choose(rig->heap, 128U, os_now_ns());
     assert_int_equal(scheduler_choose(rig->heap, 128U, os_now_ns()).n_naps, 16U);
@@ -138,7 +138,7 @@ static void test_allocation_or_a_store_ends_the_naps(void** state)
     assert_int_equal(scheduler_choose(rig->heap, 128U, os_now_ns()).n_naps,
                      block ? 0U : 16U);
   }
-  thaw();
+  assert_int_equal(runtime_add(rig->heap), TACET_SUCCESS);
   rig_free(rig);
 }
 

@@ -1,5 +1,7 @@
 #include "support/graph.h"
 
+#include "heap/bits.h"
+
 #include <stdatomic.h>
 #include <stdlib.h>
 #include <string.h>
@@ -34,6 +36,7 @@ struct Graph {
   Node* roots[N_RIG_ROOTS];
   size_t bytes[2]; ///< At least what is reachable.
   size_t n_armed;
+  size_t n_refused;
   atomic_size_t n_finalized;
   atomic_size_t n_damaged;
 };
@@ -130,6 +133,15 @@ static Node* new_object(Graph* graph)
   node.object = alignment == 16U
                     ? tacet_alloc_in(heap, node.space, node.size)
                     : tacet_alloc_aligned(heap, node.space, node.size, alignment);
+  if (!node.object && node.size > 4096U) {
+    // Nothing moves, so the live objects may leave too few empty pages in a row.
+    assert_int_equal(tacet_room(heap, node.space, round_up(node.size, alignment)), 0U);
+    const TacetSpaceStats* const space = &graph->rig->stats->spaces[node.space];
+    assert_true(space->used < space->capacity / 4U * 3U); // The garbage has gone
+    ++graph->n_refused;
+    node.size = EDGE_BYTES + SEAL_BYTES;
+    node.object = tacet_alloc_aligned(heap, node.space, node.size, alignment);
+  }
   Node* const added = add_node(graph, node);
   assert_int_equal((uintptr_t)node.object % alignment, 0U);
   assert_true(is_filled(node.object, node.size, 0U));
@@ -274,6 +286,7 @@ void graph_verify(Graph* graph)
   }
   forget_unreached(graph);
   assert_int_equal(graph->n_damaged, 0U);
+  assert_int_equal(graph->rig->stats->failed_allocations, graph->n_refused);
 }
 
 static bool exceeds(const Graph* graph, size_t limit)

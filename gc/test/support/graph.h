@@ -17,7 +17,8 @@ void graph_free(Graph* graph);
 /// interior pointers, moved and dropped pointers, weak references and finalizers.
 void graph_run_block(Graph* graph);
 
-/// Asserts that everything reachable is as the model has it.
+/// Asserts that everything reachable is as the model has it, and that no allocation
+/// failed but for want of empty pages in a row.
 void graph_verify(Graph* graph);
 
 /// Asserts that a collection leaves what the model reaches, and nothing else.
