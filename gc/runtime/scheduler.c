@@ -21,8 +21,8 @@
 #define REST_CYCLES 32U
 
 /// A look at each of many idle heaps costs more than waking does, so most are left out.
-#define HEAPS_PER_NAP 8U
-#define MAX_NAPS 20U
+#define HEAPS_PER_NAP 4U
+#define MAX_NAPS 40U
 
 #define MAX_ACTIVE_SLEEP_NS 20e6
 #define STALLED_REHEARSAL_NS UINT64_C(500000000)

@@ -126,7 +126,7 @@ static void test_allocation_or_a_store_ends_the_naps(void** state)
   runtime_remove(rig->heap); // So that only this thread makes choices
   for (unsigned block = 0U; block < 3U; ++block) {
     (void)scheduler_choose(rig->heap, 128U, os_now_ns());
-    assert_int_equal(scheduler_choose(rig->heap, 128U, os_now_ns()).n_naps, 16U);
+    assert_int_equal(scheduler_choose(rig->heap, 128U, os_now_ns()).n_naps, 32U);
     rig_enter(rig);
     if (block == 1U) {
       rig->roots[0] = tacet_alloc(rig->heap, 16U);
@@ -136,7 +136,7 @@ static void test_allocation_or_a_store_ends_the_naps(void** state)
     rig_leave(rig);
     assert_int_equal(scheduler_may_nap(), block == 0U);
     assert_int_equal(scheduler_choose(rig->heap, 128U, os_now_ns()).n_naps,
-                     block ? 0U : 16U);
+                     block ? 0U : 32U);
   }
   assert_int_equal(runtime_add(rig->heap), TACET_SUCCESS);
   rig_free(rig);
