@@ -133,7 +133,7 @@ static Node* new_object(Graph* graph)
   node.object = alignment == 16U
                     ? tacet_alloc_in(heap, node.space, node.size)
                     : tacet_alloc_aligned(heap, node.space, node.size, alignment);
-  if (!node.object && node.size > 4096U) {
+  if (graph->rig->stats->failed_allocations > graph->n_refused && node.size > 4096U) {
     // Nothing moves, so the live objects may leave too few empty pages in a row.
     assert_int_equal(tacet_room(heap, node.space, round_up(node.size, alignment)), 0U);
     const TacetSpaceStats* const space = &graph->rig->stats->spaces[node.space];
