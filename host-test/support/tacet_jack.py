@@ -4,13 +4,15 @@ import contextlib
 import fcntl
 import os
 import subprocess
+import sys
 import time
 from typing import Any, Callable, Iterator
 from unittest import mock
 
 RATE = 48000
 PATIENCE = 60  # Seconds
-ATTEMPTS = 4
+ATTEMPTS = 8
+SERVER_STALLED = "JackSocketClientChannel read fail"
 SOCKETS = "/dev/shm"
 
 
@@ -24,10 +26,13 @@ def wait_until(condition: Callable[[], bool], what: str) -> None:
 
 def run_tool(line: list[str]) -> "subprocess.CompletedProcess[str]":
     # JACK 2 can deadlock a client that closes just as another one comes or goes.
+    # The server then waits for that client, and meanwhile answers no new one.
     for _ in range(ATTEMPTS):
         with contextlib.suppress(subprocess.TimeoutExpired):
-            return subprocess.run(line, capture_output=True, text=True, timeout=15)
-    raise AssertionError(f"{line} hung {ATTEMPTS} times")
+            result = subprocess.run(line, capture_output=True, text=True, timeout=15)
+            if not result.returncode or SERVER_STALLED not in result.stderr:
+                return result
+    raise AssertionError(f"{line} hung or got no answer {ATTEMPTS} times")
 
 
 def jack(tool: str, *arguments: object, check: bool = True) -> str:
@@ -41,12 +46,10 @@ def jack(tool: str, *arguments: object, check: bool = True) -> str:
 
 def connect(source: str, destination: str) -> None:
     """Connect two ports, once their clients are there and active."""
-
-    def connected() -> bool:
-        jack("connect", source, destination, check=False)
-        return destination in jack("lsp", "-c", source)
-
-    wait_until(connected, f"{source} and {destination}")
+    line = [sys.executable, "-B", "-m", "tacet_connect", source, destination]
+    result = subprocess.run(line, capture_output=True, text=True, timeout=PATIENCE)
+    if result.returncode:
+        raise AssertionError(f"{line} failed:\n{result.stderr}")
 
 
 @contextlib.contextmanager
