@@ -171,8 +171,8 @@ static inline void mark_batch(Marker* marker, const size_t* offsets, size_t coun
   const size_t pointer_size = marker->pointer_size;
   const char* const image = marker->image;
   Candidate candidates[BATCH_WORDS];
-  for (size_t i = count;
-       i--;) { // The last will be scanned first, so it is fetched first
+  // The last will be scanned first, so it is fetched first.
+  for (size_t i = count; i--;) {
     const Slot at = slot_of(pages, offsets[i]);
     candidates[i].white = &pages[at.page].white[at.slot / WORD_BITS];
     candidates[i].bit = bit_of(at.slot);
