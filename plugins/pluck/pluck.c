@@ -1,6 +1,8 @@
 // Plucked strings. Each note allocates a delay line as long as its own period, which
 // is the pattern that fragments a pool allocator and that a collector takes in stride.
 
+#include "../house_controls.h"
+
 #include <tacet/lv2/dsp.h>
 #include <tacet/lv2/plugin.h>
 
@@ -134,10 +136,6 @@ static void process(TacetKit* kit, void* self, const TacetBlock* block)
                        block->frames);
 }
 
-#define PERCENT(normal) TACET_RANGE(0, normal, 100), .unit = LV2_UNITS__pc
-#define SECONDS(low, normal, high)                                                     \
-  TACET_RANGE(low, normal, high), .flags = TACET_LOGARITHMIC, .unit = LV2_UNITS__s
-
 static const TacetControl controls[] = {
     TACET_CONTROL(Pluck, decay, "Decay", SECONDS(0.1F, 4, 30), .group = "String",
                   .comment = "The time in which middle C falls by 60 dB."),
@@ -156,15 +154,7 @@ static const TacetControl controls[] = {
 
     TACET_CONTROL(Pluck, spread, "Spread", PERCENT(50), .group = "Output",
                   .comment = "How far low notes go left and high notes right."),
-    TACET_CONTROL(Pluck, reverb, "Reverb", PERCENT(20), .group = "Output",
-                  .comment = "At 0 the reverb is off and costs nothing."),
-    TACET_CONTROL(Pluck, reverb_time, "Reverb time", SECONDS(0.2F, 1.6F, 20),
-                  .group = "Output", .comment = "The time to fall by 60 dB."),
-    TACET_CONTROL(Pluck, reverb_damping, "Reverb damping", PERCENT(50),
-                  .group = "Output", .comment = "How much sooner the treble dies."),
-    TACET_CONTROL(Pluck, volume, "Volume", TACET_RANGE(-60, 0, 12),
-                  .unit = LV2_UNITS__db, .group = "Output",
-                  .comment = "Peaks above -2 dBFS are rounded off."),
+    MASTER_CONTROLS(Pluck),
 };
 
 static const TacetPreset presets[] = {

@@ -1,6 +1,8 @@
 // A subtractive synthesizer. Each note allocates a voice, and each voice its
 // oscillators, filter and envelopes. There is no table of voices and nothing is freed.
 
+#include "../house_controls.h"
+
 #include <tacet/lv2/dsp.h>
 #include <tacet/lv2/plugin.h>
 
@@ -204,10 +206,6 @@ static const TacetPoint waves[] = {
     {NULL, 0},
 };
 
-#define PERCENT(normal) TACET_RANGE(0, normal, 100), .unit = LV2_UNITS__pc
-#define SECONDS(low, normal, high)                                                     \
-  TACET_RANGE(low, normal, high), .flags = TACET_LOGARITHMIC, .unit = LV2_UNITS__s
-
 static const TacetControl controls[] = {
     TACET_CONTROL(Poly, wave, "Wave", .initial = TACET_SAW, .flags = TACET_CHOICE,
                   .points = waves, .group = "Oscillators",
@@ -263,15 +261,7 @@ static const TacetControl controls[] = {
 
     TACET_CONTROL(Poly, spread, "Spread", PERCENT(50), .group = "Output",
                   .comment = "How far low notes go left and high notes right."),
-    TACET_CONTROL(Poly, reverb, "Reverb", PERCENT(20), .group = "Output",
-                  .comment = "At 0 the reverb is off and costs nothing."),
-    TACET_CONTROL(Poly, reverb_time, "Reverb time", SECONDS(0.2F, 1.6F, 20),
-                  .group = "Output", .comment = "The time to fall by 60 dB."),
-    TACET_CONTROL(Poly, reverb_damping, "Reverb damping", PERCENT(50),
-                  .group = "Output", .comment = "How much sooner the treble dies."),
-    TACET_CONTROL(Poly, volume, "Volume", TACET_RANGE(-60, 0, 12),
-                  .unit = LV2_UNITS__db, .group = "Output",
-                  .comment = "Peaks above -2 dBFS are rounded off."),
+    MASTER_CONTROLS(Poly),
 };
 
 static const TacetPreset presets[] = {

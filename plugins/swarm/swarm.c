@@ -1,6 +1,8 @@
 // A swarm of FM insects. Each key spawns a task, which hatches insects for as long as
 // the key is held. An insect lives out its life and is then collected.
 
+#include "../house_controls.h"
+
 #include <tacet/lv2/dsp.h>
 #include <tacet/lv2/plugin.h>
 
@@ -199,10 +201,6 @@ static void process(TacetKit* kit, void* self, const TacetBlock* block)
                        block->frames);
 }
 
-#define PERCENT(normal) TACET_RANGE(0, normal, 100), .unit = LV2_UNITS__pc
-#define SECONDS(low, normal, high)                                                     \
-  TACET_RANGE(low, normal, high), .flags = TACET_LOGARITHMIC, .unit = LV2_UNITS__s
-
 static const TacetControl controls[] = {
     TACET_CONTROL(Swarm, density, "Density", TACET_RANGE(1, 24, 200),
                   .flags = TACET_LOGARITHMIC, .unit = "insects/s", .group = "Swarm",
@@ -229,15 +227,7 @@ static const TacetControl controls[] = {
 
     TACET_CONTROL(Swarm, spread, "Spread", PERCENT(80), .group = "Output",
                   .comment = "How far insects fly to the left and right."),
-    TACET_CONTROL(Swarm, reverb, "Reverb", PERCENT(20), .group = "Output",
-                  .comment = "At 0 the reverb is off and costs nothing."),
-    TACET_CONTROL(Swarm, reverb_time, "Reverb time", SECONDS(0.2F, 1.6F, 20),
-                  .group = "Output", .comment = "The time to fall by 60 dB."),
-    TACET_CONTROL(Swarm, reverb_damping, "Reverb damping", PERCENT(50),
-                  .group = "Output", .comment = "How much sooner the treble dies."),
-    TACET_CONTROL(Swarm, volume, "Volume", TACET_RANGE(-60, 0, 12),
-                  .unit = LV2_UNITS__db, .group = "Output",
-                  .comment = "Peaks above -2 dBFS are rounded off."),
+    MASTER_CONTROLS(Swarm),
 };
 
 static const TacetPreset presets[] = {
