@@ -1,7 +1,7 @@
 // What a host does to a looper that is in use: save, restore and restart it.
 
-#include "lib/instance.h"
-#include "lib/state.h"
+#include "hosting/instance.h"
+#include "hosting/state.h"
 
 #include <lv2/state/state.h>
 

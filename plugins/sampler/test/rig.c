@@ -1,6 +1,6 @@
 #include "rig.h"
 
-#include "lib/setting.h"
+#include "hosting/setting.h"
 
 #include <sndfile.h>
 

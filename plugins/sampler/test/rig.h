@@ -3,7 +3,7 @@
 #ifndef TACET_SAMPLER_TEST_RIG_H
 #define TACET_SAMPLER_TEST_RIG_H
 
-#include "lib/instance.h"
+#include "hosting/instance.h"
 
 #include <stddef.h>
 #include <stdint.h>

@@ -2,7 +2,7 @@
 
 #include "rig.h"
 
-#include "lib/state.h"
+#include "hosting/state.h"
 
 #include <sndfile.h>
 

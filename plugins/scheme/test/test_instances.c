@@ -1,7 +1,7 @@
 // Many instances of one Scheme program in a host that carries on after errors. The
 // probe's level is the number of notes that its globals have counted.
 
-#include "lib/instance.h"
+#include "hosting/instance.h"
 
 #include <math.h>
 #include <pthread.h>
