@@ -8,7 +8,7 @@
 //   manager_alloc_atomic(m, size) Zeroed memory that holds none, or null.
 //   manager_stored(m, slot)       The write barrier.
 //   manager_free(m, object)
-//   manager_run(m, func, data)    Runs one block, with all that its start and end cost.
+//   manager_run(m, s, func, data) Runs a block of s seconds, or with 0 set-up work.
 
 #ifndef TACET_BENCH_MANAGER_H
 #define TACET_BENCH_MANAGER_H
@@ -19,6 +19,7 @@
 
 /// The length of a block: 64 frames at 48 kHz.
 #define BLOCK_NS 1333333U
+#define BLOCK_SECONDS (BLOCK_NS * 1e-9)
 
 /// The realtime priority of the audio thread, where it may have one.
 #define AUDIO_PRIORITY 70
@@ -29,8 +30,8 @@ typedef struct Manager Manager;
 typedef void (*BlockFunc)(void* data);
 
 typedef struct {
-  const char* variant; ///< One of the manager's modes, or "default".
-  size_t pointer_bytes;
+  const char* variant;  ///< One of the manager's modes, or "default".
+  size_t pointer_bytes; ///< 0 sets no size, here and in the next.
   size_t atomic_bytes;
   bool fixed_size; ///< Whether a heap that would grow is held to these sizes.
   void** root;
@@ -39,6 +40,7 @@ typedef struct {
 typedef struct {
   uint64_t collections;
   uint64_t late_collections;
+  size_t peak_pointer_bytes; ///< The most that a snapshot had to copy.
 } ManagerCounts;
 
 /// Returns null if there is no such variant or no memory.

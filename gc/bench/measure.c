@@ -1,5 +1,6 @@
 // Runs one workload on one manager, verifies it, and prints every block's time as JSON.
 
+#include "freezer.h"
 #include "manager.h"
 #include "meter.h"
 #include "settings.h"
@@ -23,13 +24,15 @@ struct Run {
   uint64_t* block_ns;
   uint64_t* workload_ns;
   size_t blocks;
+  char* copy_space; ///< Twice the live bytes, if copies are timed.
+  Freezer freezer;
 };
 
 static void run_blocks(const Run* run)
 {
   for (size_t i = 0U; i < run->settings.instances; ++i) {
     Instance* const instance = &run->instances[i];
-    manager_run(instance->manager, run->workload->block, instance);
+    manager_run(instance->manager, BLOCK_SECONDS, run->workload->block, instance);
   }
 }
 
@@ -40,23 +43,29 @@ static void run_collections(const Run* run)
   }
 }
 
-static void run_nothing(const Run* run)
+static void run_copy(const Run* run)
 {
-  (void)run;
+  const size_t size = run->settings.live_bytes;
+  memcpy(run->copy_space + size, run->copy_space, size);
 }
 
 static Period find_period(const char* name)
 {
   return !strcmp(name, "blocks")        ? run_blocks
          : !strcmp(name, "collections") ? run_collections
-         : !strcmp(name, "nothing")     ? run_nothing
+         : !strcmp(name, "copies")      ? run_copy
                                         : NULL;
 }
 
 static const Workload* find_workload(const char* name)
 {
-  const Workload* const workloads[] = {&churn_workload, &split_churn_workload,
-                                       &mixed_workload, &trees_workload, NULL};
+  const Workload* const workloads[] = {&churn_workload,
+                                       &split_churn_workload,
+                                       &stores_workload,
+                                       &list_workload,
+                                       &mixed_workload,
+                                       &trees_workload,
+                                       NULL};
   const Workload* const* workload = workloads;
   while (*workload && strcmp((*workload)->name, name) != 0) {
     ++workload;
@@ -76,7 +85,7 @@ static bool start_instance(const Run* run, Instance* instance)
   if (!instance->manager) {
     return false;
   }
-  manager_run(instance->manager, run->workload->build, instance);
+  manager_run(instance->manager, 0.0, run->workload->build, instance);
   manager_collect(instance->manager);
   return !instance->failed;
 }
@@ -110,7 +119,7 @@ static void time_blocks(Run* run)
 {
   const uint64_t collections = all_counts(run).collections;
   while (run->blocks < run->settings.blocks ||
-         (run->blocks < run->settings.max_blocks &&
+         (!MANAGER_FREES && run->blocks < run->settings.max_blocks &&
           all_counts(run).collections == collections)) {
     time_block(run, run->blocks++);
   }
@@ -152,10 +161,10 @@ static void measure(Run* run, size_t bytes_before)
   print_times("workload_ns", run->workload_ns, run->workload_ns[0] ? run->blocks : 0U);
   printf("\"wall_ns\": %" PRIu64 ", \"collector_ns\": %" PRId64
          ", \"collections\": %" PRIu64 ", \"late_collections\": %" PRIu64
-         ", \"memory\": %zu, \"realtime\": %s}\n",
+         ", \"peak_pointer_bytes\": %zu, \"memory\": %zu, \"realtime\": %s}\n",
          wall_ns, others_ns > 0 ? others_ns : 0, after.collections - before.collections,
-         after.late_collections - before.late_collections, bytes,
-         realtime ? "true" : "false");
+         after.late_collections - before.late_collections, after.peak_pointer_bytes,
+         bytes, realtime ? "true" : "false");
 }
 
 /// Returns null, or what went wrong.
@@ -164,13 +173,17 @@ static const char* run_all(Run* run)
   if (!run->workload || !run->timed) {
     return "There is no such workload, or nothing of that name to time";
   }
-  if (!run->instances || !run->block_ns || !run->workload_ns) {
+  if (!run->instances || !run->block_ns || !run->workload_ns ||
+      (run->timed == run_copy && !run->copy_space)) {
     return "Out of memory";
   }
 
   // Touched now, so that the manager is not charged for these pages.
   memset(run->block_ns, 1, run->settings.max_blocks * sizeof(uint64_t));
   memset(run->workload_ns, 1, run->settings.max_blocks * sizeof(uint64_t));
+  if (run->copy_space) {
+    memset(run->copy_space, 1, 2U * run->settings.live_bytes);
+  }
   const size_t bytes_before = process_bytes("VmRSS");
 
   for (size_t i = 0U; i < run->settings.instances; ++i) {
@@ -179,6 +192,9 @@ static const char* run_all(Run* run)
     }
   }
 
+  if (run->settings.frozen && !freezer_freeze(&run->freezer)) {
+    return "Cannot freeze the other threads: this system does not allow ptrace()";
+  }
   measure(run, bytes_before);
 
   for (size_t i = 0U; i < run->settings.instances; ++i) {
@@ -195,20 +211,29 @@ int main(int argc, char** argv)
   if (!settings_parse(&run.settings, argc, argv)) {
     return 2;
   }
+  if (run.settings.frozen && !freezer_start(&run.freezer)) {
+    perror("Cannot start the process that freezes the collector");
+    return 1;
+  }
   run.workload = find_workload(run.settings.workload);
   run.timed = find_period(run.settings.timed);
   run.instances = calloc(run.settings.instances, sizeof(Instance));
   run.block_ns = calloc(run.settings.max_blocks, sizeof(uint64_t));
   run.workload_ns = calloc(run.settings.max_blocks, sizeof(uint64_t));
+  run.copy_space = run.timed == run_copy ? calloc(2U, run.settings.live_bytes) : NULL;
 
   const char* const error = run_all(&run);
   if (error) {
     (void)fprintf(stderr, "%s\n", error);
   }
 
+  if (run.settings.frozen) {
+    freezer_end(&run.freezer);
+  }
   for (size_t i = 0U; run.instances && i < run.settings.instances; ++i) {
     manager_delete(run.instances[i].manager);
   }
+  free(run.copy_space);
   free(run.workload_ns);
   free(run.block_ns);
   free(run.instances);

@@ -43,6 +43,7 @@ static bool take(Settings* settings, const char* argument)
          take_number(argument, "fixed_size", &settings->fixed_size) ||
          take_number(argument, "instances", &settings->instances) ||
          take_number(argument, "paced", &settings->paced) ||
+         take_number(argument, "frozen", &settings->frozen) ||
          take_number(argument, "skip", &settings->skip) ||
          take_number(argument, "settle", &settings->settle) ||
          take_number(argument, "blocks", &settings->blocks) ||
@@ -56,8 +57,6 @@ bool settings_parse(Settings* settings, int argc, char** argv)
       .variant = "default",
       .timed = "blocks",
       .live_bytes = (size_t)1U << 20U,
-      .pointer_bytes = (size_t)3U << 20U,
-      .atomic_bytes = (size_t)1U << 20U,
       .instances = 1U,
       .paced = 1U,
       .blocks = 1000U,

@@ -32,6 +32,14 @@ extern const Workload churn_workload;
 /// The same, timing all but the barriers, so that the collector's part is what remains.
 extern const Workload split_churn_workload;
 
+/// The stores of churn, to memory that is set aside and reused. No manager can do less,
+/// so its times are the noise floor.
+extern const Workload stores_workload;
+
+/// Makes and drops nodes beside a list in random order, the slowest shape to mark. For
+/// collectors only.
+extern const Workload list_workload;
+
 /// Churn with nodes of 32 to 256 bytes, and on each chain a buffer of up to 64 KiB.
 extern const Workload mixed_workload;
 

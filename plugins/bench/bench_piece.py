@@ -11,15 +11,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from statistics import mean
 
-# A rehearsal copies the whole pointer space, however little of it is in use. So the
-# piece runs with the default size, and with one that just suits it.
-TACET = "Tacet with 1 MiB for pointers"
-FITTED = "Tacet with 128 KiB for pointers"
-QUIET = "Tacet, no rehearsal"
+TACET = "Tacet"
 MANAGERS = {
     TACET: ("tacet", "default"),
-    FITTED: ("tacet", "default"),
-    QUIET: ("tacet", "no-rehearsal"),
     "BDW-GC": ("bdw", "default"),
     "BDW-GC incremental": ("bdw", "incremental"),
     "glibc": ("glibc", "default"),
@@ -49,9 +43,7 @@ def perform(manager: str, fraction: float, slot: float) -> Result:
     program, variant = MANAGERS[manager]
     path = Path(os.environ["TACET_BUILD"], "plugins", "bench", f"piece_{program}")
     command = [str(path), variant, str(fraction), str(slot)]
-    size = {"TACET_POINTER_HEAP": str(128 << 10 if manager == FITTED else 1 << 20)}
-    output = subprocess.check_output(command, env={**os.environ, **size})
-    return Result(**json.loads(output))
+    return Result(**json.loads(subprocess.check_output(command)))
 
 
 def report(name: str, value: float, unit: str, detail: str, **target: float) -> None:
@@ -91,7 +83,7 @@ def report_collector(title: str, result: Result, has_targets: bool) -> None:
         f"{blocking / 1e6:.2f} of {whole / 1e6:.0f} ms, with {result.rehearsals}"
         f" rehearsals of {rehearsal:.0f} us; non-blocking"
         f" {100 * result.collector_ns / whole:.2f}%",
-        **({"at_most": 0.35} if has_targets else {}),
+        **({"at_most": 0.1} if has_targets else {}),
     )
     report(
         f"{title}: the collector thread's CPU",
@@ -129,8 +121,8 @@ def main() -> None:
         for name, result in by_manager.items():
             title = f"{pace}, {name}"
             report_blocks(title, result)
-            if name in (TACET, FITTED, QUIET):
-                report_collector(title, result, name != QUIET and pace == "paced")
+            if name == TACET:
+                report_collector(title, result, pace == "paced")
 
 
 if __name__ == "__main__":

@@ -16,10 +16,6 @@ static const char usage[] =
     "  SLOT      When in each period to play, from 0 to 1, or -1 for flat out.\n"
     "  FILE      Receives the sound: stereo 32-bit floats at 48 kHz.\n";
 
-/// The sizes that a plugin gets by default.
-#define POINTER_BYTES ((size_t)1U << 20U)
-#define ATOMIC_BYTES ((size_t)4U << 20U)
-
 typedef struct {
   uint64_t whole;
   uint64_t blocking; ///< What the collector took of it, rehearsals aside.
@@ -69,7 +65,7 @@ static void time_blocks(Run* run)
     }
     const uint64_t before = stats->blocking_ns - stats->rehearsal_ns;
     const uint64_t start = now_ns();
-    manager_run(run->show.manager, piece_block, &run->show);
+    manager_run(run->show.manager, BLOCK_SECONDS, piece_block, &run->show);
     run->times[i].whole = now_ns() - start;
     run->times[i].blocking = stats->blocking_ns - stats->rehearsal_ns - before;
     keep_sound(run);
@@ -104,15 +100,14 @@ static void print_result(const Run* run, uint64_t wall_ns, uint64_t others_ns)
 static bool perform(Run* run, const char* variant)
 {
   Performance* const show = &run->show;
-  const ManagerOptions options = {variant, POINTER_BYTES, ATOMIC_BYTES, false,
-                                  &show->root};
+  const ManagerOptions options = {.variant = variant, .root = &show->root};
   show->manager = manager_new(&options);
   if (!show->manager) {
     return false;
   }
 
   show->heap = heap_for(show->manager);
-  manager_run(show->manager, piece_begin, show);
+  manager_run(show->manager, 0.0, piece_begin, show);
   if (run->slot >= 0.0) {
     become_realtime(AUDIO_PRIORITY);
   }
@@ -124,7 +119,7 @@ static bool perform(Run* run, const char* variant)
   const int64_t others_ns = (int64_t)(other_threads_ns() - others_before);
   print_result(run, wall_ns, others_ns > 0 ? (uint64_t)others_ns : 0U);
 
-  manager_run(show->manager, piece_end, show);
+  manager_run(show->manager, 0.0, piece_end, show);
   manager_delete(show->manager);
   return !show->failed;
 }

@@ -9,9 +9,11 @@ static inline void manager_stored(Manager* manager, const void* slot)
   (void)slot;
 }
 
-static inline void manager_run(Manager* manager, BlockFunc func, void* data)
+static inline void manager_run(Manager* manager, double seconds, BlockFunc func,
+                               void* data)
 {
   (void)manager;
+  (void)seconds;
   func(data);
 }
 

@@ -52,5 +52,5 @@ void manager_collect(Manager* manager)
 ManagerCounts manager_counts(const Manager* manager)
 {
   (void)manager;
-  return (ManagerCounts){GC_get_gc_no(), 0U};
+  return (ManagerCounts){.collections = GC_get_gc_no()};
 }

@@ -23,5 +23,5 @@ void manager_collect(Manager* manager)
 ManagerCounts manager_counts(const Manager* manager)
 {
   (void)manager;
-  return (ManagerCounts){0U, 0U};
+  return (ManagerCounts){.collections = 0U};
 }

@@ -4,8 +4,7 @@
 
 Manager* manager_new(const ManagerOptions* options)
 {
-  const bool rehearse = !strcmp(options->variant, "default");
-  if (!rehearse && strcmp(options->variant, "no-rehearsal") != 0) {
+  if (strcmp(options->variant, "default") != 0) {
     return NULL;
   }
 
@@ -14,9 +13,7 @@ Manager* manager_new(const ManagerOptions* options)
       .name = "bench",
       .pointer_bytes = options->pointer_bytes,
       .atomic_bytes = options->atomic_bytes,
-      .rehearsal = rehearse ? 0.0 : -1.0,
       .kind = MANAGER_REPLICATED ? TACET_REPLICATED_HEAP : TACET_SNAPSHOT_HEAP,
-      .audio_priority = AUDIO_PRIORITY,
   };
 
   TacetHeap* heap = NULL;
@@ -41,5 +38,6 @@ void manager_collect(Manager* manager)
 ManagerCounts manager_counts(const Manager* manager)
 {
   const TacetStats* const stats = tacet_stats((const TacetHeap*)manager);
-  return (ManagerCounts){stats->collections, stats->late_collections};
+  return (ManagerCounts){stats->collections, stats->late_collections,
+                         stats->spaces[TACET_POINTER_SPACE].peak_in_pages};
 }

@@ -35,9 +35,10 @@ static inline void manager_free(Manager* manager, void* object)
   (void)object;
 }
 
-static inline void manager_run(Manager* manager, BlockFunc func, void* data)
+static inline void manager_run(Manager* manager, double seconds, BlockFunc func,
+                               void* data)
 {
-  tacet_run(heap_of(manager), BLOCK_NS * 1e-9, func, data);
+  tacet_run(heap_of(manager), seconds, func, data);
 }
 
 #endif

@@ -8,16 +8,14 @@ from xml.sax.saxutils import escape
 from .results import Series
 from .session import (
     BDW,
-    BDW_INCREMENTAL,
     BDW_PARALLEL,
     CALLOC,
+    FLOOR,
     MALLOC,
     MIMALLOC,
-    NOTHING,
     REPLICATED,
-    REPLICATED_QUIET,
     TACET,
-    TACET_QUIET,
+    TAR,
 )
 
 PANEL_WIDTH, PANEL_HEIGHT, COLUMNS = 420, 310, 3
@@ -32,13 +30,11 @@ PERCENTILES = (50, 90, 99, 99.9, 99.99)
 
 # Colours that the colour-blind can tell apart, and a dash pattern.
 STYLES = {
-    NOTHING.label: ("#999999", "none"),
+    FLOOR.label: ("#999999", "none"),
     TACET.label: ("#0072b2", "none"),
-    TACET_QUIET.label: ("#0072b2", "5 3"),
+    TAR.label: ("#0072b2", "5 3"),
     REPLICATED.label: ("#56b4e9", "none"),
-    REPLICATED_QUIET.label: ("#56b4e9", "5 3"),
     BDW.label: ("#d55e00", "none"),
-    BDW_INCREMENTAL.label: ("#e69f00", "none"),
     BDW_PARALLEL.label: ("#d55e00", "5 3"),
     CALLOC.label: ("#009e73", "none"),
     MALLOC.label: ("#009e73", "5 3"),

@@ -28,6 +28,7 @@ class Series:
     collector_ns: int = 0
     collections: int = 0
     late_collections: int = 0
+    peak_pointer_bytes: int = 0
     memory: int = 0
     realtime: bool = False
 
@@ -40,6 +41,9 @@ class Series:
         self.collector_ns += run["collector_ns"]
         self.collections += run["collections"]
         self.late_collections += run["late_collections"]
+        self.peak_pointer_bytes = max(
+            self.peak_pointer_bytes, run["peak_pointer_bytes"]
+        )
         self.memory = max(self.memory, run["memory"])
         self.realtime = run["realtime"]
 

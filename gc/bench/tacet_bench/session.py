@@ -24,15 +24,11 @@ class Manager:
     variant: str = "default"
 
 
-NOTHING = Manager("empty block", "calloc")
+FLOOR = Manager("noise floor", "calloc")
 TACET = Manager("Tacet", "snapshot")
-TACET_QUIET = Manager("Tacet, no rehearsal", "snapshot", "no-rehearsal")
 REPLICATED = Manager("Tacet replicated", "replicated")
-REPLICATED_QUIET = Manager(
-    "Tacet replicated, no rehearsal", "replicated", "no-rehearsal"
-)
+TAR = Manager("tacet-tar", "tar")
 BDW = Manager("BDW-GC", "bdw")
-BDW_INCREMENTAL = Manager("BDW-GC incremental", "bdw", "incremental")
 BDW_PARALLEL = Manager("BDW-GC parallel", "bdw", "parallel")
 CALLOC = Manager("glibc calloc", "calloc")
 MALLOC = Manager("glibc malloc", "malloc")
@@ -47,12 +43,13 @@ class Case:
 
     workload: str
     live_bytes: int
-    pointer_bytes: int
-    atomic_bytes: int = 64 * KIB
+    pointer_bytes: int = 0
+    atomic_bytes: int = 0
     timed: str = "blocks"
     fixed_size: int = 0
     instances: int = 1
     paced: int = 1
+    frozen: int = 0
     skip: int = 0
     settle: int = 50
     blocks: int = 750
@@ -62,7 +59,7 @@ class Case:
         """Return a case that runs the same code in no time."""
         return replace(
             self,
-            live_bytes=min(self.live_bytes, 256 * KIB),
+            live_bytes=min(self.live_bytes, 128 * KIB),
             pointer_bytes=min(self.pointer_bytes, 4 * MIB),
             atomic_bytes=min(self.atomic_bytes, 4 * MIB),
             instances=min(self.instances, 2),
@@ -117,14 +114,20 @@ class Session:
         table.update({manager.label: one for manager, one in series.items()})
         return series
 
+    def measure(self, manager: Manager, case: Case) -> Series:
+        """Measure one round, for no table."""
+        series = Series()
+        series.add(json.loads(self._run(manager, case)))
+        return series
+
     def report(self, measure: Measure) -> None:
         self.results.measures.append(measure)
 
     def _run(self, manager: Manager, case: Case) -> str:
         if self.smoke:
             case = case.shrunk()
-        if manager is NOTHING:
-            case = replace(case, timed="nothing", live_bytes=64 * KIB, skip=0)
+        if manager is FLOOR:
+            case = replace(case, workload="stores", skip=0)
         settings = {"variant": manager.variant, **asdict(case)}
         program = self.build / "gc" / "bench" / f"measure_{manager.program}"
         return run_program([str(program), *(f"{k}={v}" for k, v in settings.items())])

@@ -10,17 +10,17 @@ from .report import number
 from .results import Measure, Series
 from .session import (
     BDW,
-    BDW_INCREMENTAL,
     BDW_PARALLEL,
     BY_HAND,
+    CALLOC,
+    FLOOR,
     KIB,
+    MALLOC,
     MIB,
     MIMALLOC,
-    NOTHING,
     REPLICATED,
-    REPLICATED_QUIET,
     TACET,
-    TACET_QUIET,
+    TAR,
     Case,
     Manager,
     Session,
@@ -28,16 +28,13 @@ from .session import (
 
 Table = dict[Manager, Series]
 
-# Tacet's heap for each byte of live data. The peers take what they like.
-HEAP_FACTOR = 3
-
-# The replicated heaps are tighter, so that a cycle of the largest ends in a minute.
-REPLICATED_HEAP_FACTOR = 1.6
+BLOCK_US = 64 / 48000 * 1e6
 
 # What a block of churn allocates, and so the blocks that replace that much live data.
 CHURN_BLOCK_BYTES = 4 * 16 * 48
 
-EVERYONE = [NOTHING, TACET, TACET_QUIET, REPLICATED, BDW, BDW_INCREMENTAL, *BY_HAND]
+# By percentile, the most that a block of churn may take of freeing by hand's time.
+CHURN_TARGETS = {50: 1 / 3, 99: 1 / 2, 99.9: 1}
 
 
 def size_name(size: int) -> str:
@@ -50,77 +47,121 @@ def against(ours: float, theirs: float, peer: str, unit: str = "us") -> str:
 
 def churn_case(live: int) -> Case:
     # Until it has been replaced a few times, a heap is neater than it will stay.
-    skip = 3 * live // CHURN_BLOCK_BYTES
-    return Case("churn", live, max(MIB, HEAP_FACTOR * live), skip=skip)
+    return Case("churn", live, skip=3 * live // CHURN_BLOCK_BYTES)
 
 
-def mixed_case(live: int) -> Case:
-    atomic_bytes = max(4 * MIB, HEAP_FACTOR * live)
-    return Case("mixed", live, max(MIB, live), atomic_bytes, skip=1000)
-
-
-def report_by_hand(session: Session, name: str, table: Table, bound: bool) -> None:
-    for percent in (50, 99):
-        best = min(BY_HAND, key=lambda manager: table[manager].us(percent))
+def report_by_hand(session: Session, name: str, table: Table) -> None:
+    """Compare with the best peer. Where there is a noise floor, these are targets."""
+    for percent, target in CHURN_TARGETS.items():
+        peers = [manager for manager in BY_HAND if manager in table]
+        best = min(peers, key=lambda manager: table[manager].us(percent))
         ours, theirs = table[TACET].us(percent), table[best].us(percent)
-        session.report(
-            Measure(
-                f"{name}: p{percent} / the best hand-freeing peer's",
-                ours / theirs,
-                at_most=0.5 if bound else None,
-                detail=against(ours, theirs, best.label),
-            )
+        measure = Measure(
+            f"{name}: p{percent} / the best hand-freeing peer's",
+            ours / theirs,
+            detail=against(ours, theirs, best.label),
         )
+        if FLOOR in table:
+            floor = table[FLOOR].us(percent)
+            measure.at_most = max(target, floor / theirs)
+            measure.detail += f"; noise floor {number(floor)} us"
+        session.report(measure)
 
 
-def report_tail(session: Session, name: str, table: Table) -> None:
-    ours, theirs, floor = (table[m].us(99.9) for m in (TACET_QUIET, BDW, NOTHING))
+def report_against_bdw(session: Session, name: str, table: Table) -> None:
+    ours, theirs, floor = (table[m].us(99.9) for m in (TACET, BDW, FLOOR))
     session.report(
         Measure(
-            f"{name}: p99.9 without rehearsal / BDW-GC's",
+            f"{name}: p99.9 / BDW-GC's",
             ours / theirs,
             at_most=max(1 / 25, floor / theirs),
             detail=f"{against(ours, theirs, BDW.label)}; noise floor {floor:.3g} us",
         )
     )
+    for what, percent in (("p99.9", 99.9), ("worst block", 100)):
+        ours, theirs = table[TAR].us(percent), table[BDW].us(percent)
+        by_hand = min(table[manager].us(percent) for manager in BY_HAND)
+        session.report(
+            Measure(
+                f"{name}: tacet-tar's {what} / BDW-GC's",
+                ours / theirs,
+                detail=f"{against(ours, theirs, BDW.label)}; by hand {by_hand:.3g} us",
+            )
+        )
 
 
-def churn(session: Session, live: int, blocks: int, rounds: int) -> None:
+def churn(session: Session, live: int, others: list[Manager], rounds: int) -> None:
     name = f"churn, {size_name(live)} live"
-    managers = EVERYONE.copy()
-    if live == MIB:
-        managers.insert(managers.index(REPLICATED) + 1, REPLICATED_QUIET)
-
-    case = replace(churn_case(live), blocks=blocks)
-    table = session.compare(name, case, managers, rounds)
-    report_by_hand(session, name, table, bound=live <= MIB)
-    if live == MIB:
-        report_tail(session, name, table)
+    blocks = 4000 // rounds
+    # A large heap's cycle outlasts a round, which then goes on until it has seen one.
+    case = replace(churn_case(live), blocks=blocks, max_blocks=4 * blocks)
+    table = session.compare(name, case, [FLOOR, TACET, *others, *BY_HAND], rounds)
+    report_by_hand(session, name, table)
+    if TAR in table:
+        report_against_bdw(session, name, table)
 
 
 def mixed(session: Session, live: int) -> None:
     name = f"mixed sizes, {size_name(live)} live"
-    case = replace(mixed_case(live), blocks=500)
-    report_by_hand(session, name, session.compare(name, case, EVERYONE, 2), bound=False)
+    case = Case("mixed", live, skip=1000, blocks=500)
+    managers = [TACET, BDW, MALLOC, MIMALLOC]
+    report_by_hand(session, name, session.compare(name, case, managers, 2))
 
 
 def no_gaps(session: Session) -> None:
-    for live in (72 * KIB, MIB, 16 * MIB):
-        for name, case, blocks in (
-            ("churn", churn_case(live), 20000),
-            ("mixed sizes", mixed_case(live), 3000),
-        ):
-            title = f"{name}, {size_name(live)} live, no gaps"
-            session.compare(title, replace(case, paced=0, blocks=blocks), EVERYONE, 2)
+    def compare(name: str, case: Case, target: float | None) -> None:
+        title = f"{name}, {size_name(case.live_bytes)} live, no gaps"
+        managers = [TACET, REPLICATED, BDW, *BY_HAND]
+        table = session.compare(title, replace(case, paced=0), managers, 2)
+        best = min((CALLOC, MALLOC), key=lambda manager: table[manager].mean_us())
+        ours, theirs = table[TACET].mean_us(), table[best].mean_us()
+        session.report(
+            Measure(
+                f"{title}: mean / glibc's",
+                ours / theirs,
+                at_most=target,
+                detail=against(ours, theirs, best.label),
+            )
+        )
+
+    for live in (72 * KIB, MIB, 64 * MIB):
+        case = churn_case(live)
+        compare("churn", replace(case, blocks=max(case.skip, 40000)), 1)
+    compare("mixed sizes", Case("mixed", MIB, skip=1000, blocks=3000), None)
+
+
+def frozen(session: Session, live: int, manager: Manager, max_blocks: int) -> None:
+    title = f"collector frozen, a shuffled list of {size_name(live)} live"
+    case = Case("list", live, frozen=1, settle=0, blocks=3000, max_blocks=max_blocks)
+    ours = session.compare(title, case, [manager], 1)[manager]
+
+    allowed = BLOCK_US / 4
+    detail = f"{ours.collections} collections; p99.9 {number(ours.us(99.9))} us"
+    if manager is TACET:
+        used = ours.peak_pointer_bytes
+        copies = Case("stores", used, timed="copies", settle=1, blocks=10)
+        copy_us = session.measure(CALLOC, copies).us(100)
+        allowed += copy_us
+        detail += f"; a copy of the used {used // KIB} KiB takes {number(copy_us)} us"
+    session.report(
+        Measure(
+            f"{title}, {manager.label}: worst block",
+            ours.us(100),
+            "us",
+            at_most=allowed,
+            detail=detail,
+        )
+    )
 
 
 def replicated(session: Session) -> None:
     own: dict[int, float] = {}
     for live in (MIB, 16 * MIB, 256 * MIB):
         title = f"replicated churn, {size_name(live)} live"
-        heap = int(REPLICATED_HEAP_FACTOR * live)
+        # The heap is tight, so that even the largest is collected within seconds.
+        heap = live + min(live, 32 * MIB)
         blocks = (heap - live) // CHURN_BLOCK_BYTES
-        case = Case("split-churn", live, heap, blocks=3750, max_blocks=blocks)
+        case = Case("split-churn", live, heap, blocks=2000, max_blocks=blocks)
         ours = session.compare(title, case, [REPLICATED], 1)[REPLICATED]
         own[live] = ours.own_us(99)
 
@@ -148,8 +189,8 @@ def replicated(session: Session) -> None:
 
 
 def trees(session: Session) -> None:
-    case = Case("trees", 8 * MIB, 32 * MIB, fixed_size=1, paced=0, blocks=1000)
-    managers = [TACET, TACET_QUIET, REPLICATED, BDW, BDW_PARALLEL, *BY_HAND]
+    case = Case("trees", 8 * MIB, 32 * MIB, fixed_size=1, paced=0, blocks=400)
+    managers = [TACET, REPLICATED, BDW, BDW_PARALLEL, MALLOC, MIMALLOC]
     title = "binary trees, 8 MiB live in a heap of 32 MiB, no gaps"
     table = session.compare(title, case, managers, 3)
 
@@ -169,12 +210,22 @@ def instances(session: Session) -> None:
     tables = {
         count: session.compare(
             f"churn, 72 KiB live per instance, {count} at once",
-            replace(churn_case(72 * KIB), instances=count, skip=400),
-            [TACET, TACET_QUIET, BDW, MIMALLOC],
-            2,
+            replace(churn_case(72 * KIB), instances=count, skip=400, blocks=1000),
+            [TACET, BDW, MIMALLOC],
+            1,
         )
-        for count in (1, 16, 128)
+        for count in (1, 128)
     }
+
+    session.report(
+        Measure(
+            "128 instances of churn: memory",
+            tables[128][TACET].memory / MIB,
+            "MiB",
+            at_most=130,
+            detail="the peak of resident memory",
+        )
+    )
 
     def with_collector_us(series: Series) -> float:
         return series.mean_us() + series.collector_ns / len(series.block_ns) / 1000
@@ -230,10 +281,13 @@ def scaling(session: Session) -> None:
 
 
 SUITES: dict[str, Callable[[Session], None]] = {
-    "churn-72k": partial(churn, live=72 * KIB, blocks=750, rounds=6),
-    "churn-1m": partial(churn, live=MIB, blocks=1250, rounds=4),
-    "churn-16m": partial(churn, live=16 * MIB, blocks=2000, rounds=2),
-    "mixed-72k": partial(mixed, live=72 * KIB),
+    "churn-72k": partial(churn, live=72 * KIB, others=[BDW], rounds=4),
+    "churn-1m": partial(churn, live=MIB, others=[REPLICATED, TAR, BDW], rounds=4),
+    "churn-64m": partial(churn, live=64 * MIB, others=[], rounds=2),
+    "frozen-1m": partial(frozen, live=MIB, manager=TACET, max_blocks=6000),
+    "frozen-256m": partial(
+        frozen, live=256 * MIB, manager=REPLICATED, max_blocks=22500
+    ),
     "mixed-1m": partial(mixed, live=MIB),
     "mixed-16m": partial(mixed, live=16 * MIB),
     "no-gaps": no_gaps,

@@ -26,9 +26,9 @@ class Bench(unittest.TestCase):
         self.assertEqual(result.returncode, 0, result.stderr)
 
         report = json.loads((BUILD / "bench-smoke.json").read_text())
-        self.assertEqual(len(report["tables"]["churn, 1 MiB live"]), 10)
+        self.assertEqual(len(report["tables"]["churn, 1 MiB live"]), 8)
         targets = [m for m in report["measures"] if m["met"] is not None]
-        self.assertGreaterEqual(len(targets), 14)
+        self.assertGreaterEqual(len(targets), 24)
         ElementTree.parse(BUILD / "bench-smoke.svg")
 
     def test_unknown_name_is_refused_with_the_known_ones(self):
@@ -44,6 +44,15 @@ class Bench(unittest.TestCase):
         )
         self.assertEqual(result.returncode, 1)
         self.assertIn("An allocation failed", result.stderr)
+
+    def test_a_frozen_collector_does_no_work(self):
+        def collector_ns(frozen):
+            settings = f"live_bytes=65536 blocks=300 frozen={frozen}".split()
+            result = run(BUILD / "gc/bench/measure_snapshot", *settings)
+            self.assertEqual(result.returncode, 0, result.stderr)
+            return json.loads(result.stdout)["collector_ns"]
+
+        self.assertLess(collector_ns(1), collector_ns(0) / 4)
 
     def test_mimalloc_stays_out_of_the_other_programs(self):
         for name in ("snapshot", "bdw", "calloc", "malloc", "mimalloc"):

@@ -19,6 +19,7 @@ def series_of(*rounds):
                 "collector_ns": 20,
                 "collections": 1,
                 "late_collections": 0,
+                "peak_pointer_bytes": 0,
                 "memory": len(times),
                 "realtime": False,
             }

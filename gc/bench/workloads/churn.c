@@ -97,6 +97,45 @@ static void split_block(void* data)
   }
 }
 
+static Node spare_nodes[CHAINS_PER_BLOCK][CHAIN_LENGTH];
+
+static inline void* rewrite_chain(Instance* instance, uint64_t serial)
+{
+  (void)instance;
+  Node* head = NULL;
+  for (unsigned i = 0U; i < CHAIN_LENGTH; ++i) {
+    Node* const node = &spare_nodes[serial % CHAINS_PER_BLOCK][i];
+    *node = node_value(head, serial, i);
+    head = node;
+  }
+  return head;
+}
+
+static inline void keep_chain(Manager* manager, void* chain)
+{
+  (void)manager;
+  (void)chain;
+}
+
+static const ChainType spare_type = {rewrite_chain, keep_chain, chain_is_intact};
+
+static void build_stores(void* data)
+{
+  build_chains(data, spare_type);
+}
+
+static void stores_block(void* data)
+{
+  replace_chains(data, spare_type, CHAINS_PER_BLOCK);
+}
+
+static bool verify_stores(const Instance* instance)
+{
+  const uint64_t last = instance->serial - 1U;
+  void* const* const table = instance->root;
+  return chain_is_intact(table[slot_of(last, instance->size)], last);
+}
+
 static bool verify(const Instance* instance)
 {
   return verify_chains(instance, chain_type);
@@ -107,3 +146,6 @@ const Workload churn_workload = {"churn", CHAIN_LENGTH * sizeof(Node), build, bl
 
 const Workload split_churn_workload = {"split-churn", CHAIN_LENGTH * sizeof(Node),
                                        build, split_block, verify};
+
+const Workload stores_workload = {"stores", CHAIN_LENGTH * sizeof(Node), build_stores,
+                                  stores_block, verify_stores};
