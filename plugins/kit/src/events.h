@@ -21,7 +21,6 @@ typedef struct {
   LV2_URID patch_property;
   LV2_URID patch_value;
   LV2_URID state_changed;
-  LV2_URID state_version;
 } Urids;
 
 typedef struct {

@@ -45,10 +45,10 @@ void tacet_job_begin(TacetJob* job, TacetKit* kit)
 void tacet_job_end(TacetJob* job)
 {
   TacetKit* const kit = job->kit;
-  for (size_t i = 0; i < kit->plugin->properties.count; ++i) {
+  for (size_t i = 0; i < kit->properties.count; ++i) {
     Property* const property = &kit->properties.all[i];
     return_borrowed(property);
-    if (property->spec->save && !is_in_flight(property)) {
+    if (property->element.spec->save && !is_in_flight(property)) {
       tacet_slot_set(&property->incoming, NULL); // Or it would outlive its replacement
     }
   }
@@ -69,7 +69,7 @@ void tacet_job_hand_over(TacetJob* job, Property* property, TacetShared* value)
 TacetShared* tacet_job_borrow(Property* property)
 {
   if (!property->borrowed) {
-    const bool kept = property->spec->save && !is_in_flight(property);
+    const bool kept = property->element.spec->save && !is_in_flight(property);
     property->borrowed = tacet_slot_get(kept ? &property->kept : &property->incoming);
   }
   return property->borrowed;
@@ -85,14 +85,26 @@ void tacet_job_log_failure(TacetJob* job, const char* verb, const char* what)
 bool tacet_job_load(TacetJob* job, Property* property, const char* path)
 {
   job->cause[0] = '\0';
-  TacetShared* const value = *path ? property->spec->load(job, path) : NULL;
+  TacetShared* const value = *path ? property->element.spec->load(job, path) : NULL;
   if (*path && !value) {
     tacet_job_log_failure(job, "load", path);
     return false;
   }
   tacet_job_hand_over(job, property, value);
   tacet_shared_release(value);
+  tacet_property_forget_unread(property);
   return true;
+}
+
+bool tacet_job_load_initial(TacetJob* job, Property* property)
+{
+  Path path = {""};
+  if (property->element.initial) {
+    tacet_factory_path(job->kit, property->element.initial, &path);
+  }
+  const bool loaded = tacet_job_load(job, property, path.text);
+  tacet_job_set_path(job, property, path.text);
+  return loaded;
 }
 
 void tacet_job_set_path(TacetJob* job, Property* property, const char* path)
@@ -124,7 +136,7 @@ void tacet_job_catch_up(TacetJob* job)
   // Acquires what the plugin prepared before its request
   bool due = atomic_exchange_explicit(&kit->properties.work_requested, false,
                                       memory_order_acquire);
-  for (size_t i = 0; i < kit->plugin->properties.count; ++i) {
+  for (size_t i = 0; i < kit->properties.count; ++i) {
     Property* const property = &kit->properties.all[i];
     if (mailbox_receive(&property->request)) {
       due = serve_request(job, property) || due;
@@ -231,8 +243,7 @@ TacetShared* tacet_job_build(TacetJob* job, const char* type, size_t bytes,
 
 void* tacet_job_buffer(TacetJob* job, size_t size)
 {
-  // Hosts keep the size of an atom in 32 bits, and its text is a third longer
-  const bool too_large = size > INT32_MAX;
+  const bool too_large = size > MAX_DATA_BYTES;
   free(job->buffer);
   job->buffer = too_large ? NULL : calloc(size ? size : 1U, 1U);
   job->buffer_size = job->buffer ? size : 0U;
@@ -245,8 +256,8 @@ void* tacet_job_buffer(TacetJob* job, size_t size)
 
 static Property* find(const TacetJob* job, const char* symbol)
 {
-  for (size_t i = 0; i < job->kit->plugin->properties.count; ++i) {
-    if (!strcmp(job->kit->properties.all[i].spec->symbol, symbol)) {
+  for (size_t i = 0; i < job->kit->properties.count; ++i) {
+    if (!strcmp(job->kit->properties.all[i].element.symbol, symbol)) {
       return &job->kit->properties.all[i];
     }
   }

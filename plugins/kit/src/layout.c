@@ -1,6 +1,8 @@
 #include "layout.h"
 
 #include <math.h>
+#include <stdio.h>
+#include <string.h>
 
 static const TacetControl enabled =
     TACET_SMOOTH(KitControls, enabled, "Enabled", .initial = 1, .flags = TACET_TOGGLE,
@@ -61,6 +63,14 @@ static uint32_t add_kit_controls(Layout* layout)
   return (uint32_t)(next - layout->kit_controls);
 }
 
+/// Stops counting past the limit, so that a mistake cannot overflow the total.
+static uint32_t element_count(const TacetProperty* property)
+{
+  return property->count > MAX_ITEMS ? MAX_ITEMS + 1U
+         : property->count           ? (uint32_t)property->count
+                                     : 1U;
+}
+
 Layout tacet_layout(const TacetPlugin* plugin)
 {
   Layout layout = {
@@ -71,6 +81,7 @@ Layout tacet_layout(const TacetPlugin* plugin)
   };
   for (size_t i = 0; i < plugin->properties.count; ++i) {
     const TacetProperty* const property = &plugin->properties.items[i];
+    layout.n_properties += element_count(property);
     layout.has_files = layout.has_files || property->load;
     layout.has_state = layout.has_state || property->load || property->save;
   }
@@ -137,6 +148,40 @@ const char* tacet_layout_symbol(const Layout* layout, Port port)
     break;
   }
   return NULL;
+}
+
+static const char* nth_string(const char* const* strings, uint32_t number)
+{
+  for (; strings && *strings && number; --number) {
+    ++strings;
+  }
+  return strings && *strings && **strings ? *strings : NULL;
+}
+
+Element tacet_layout_property(const Layout* layout, uint32_t index)
+{
+  const TacetProperty* spec = layout->plugin->properties.items;
+  for (; index >= element_count(spec); ++spec) {
+    index -= element_count(spec);
+  }
+
+  Element element = {
+      .spec = spec,
+      .number = index,
+      .name = spec->count ? nth_string(spec->names, index) : spec->name,
+      .initial = nth_string(spec->initial, index),
+  };
+  (void)snprintf(element.symbol, sizeof(element.symbol), spec->count ? "%s_%u" : "%s",
+                 spec->symbol, index + 1U);
+  return element;
+}
+
+const char* tacet_setting_path(const TacetPoint* setting, const char* symbol)
+{
+  const size_t length = strlen(symbol);
+  return !strncmp(setting->name, symbol, length) && setting->name[length] == '='
+             ? setting->name + length + 1U
+             : NULL;
 }
 
 Range tacet_control_range(const TacetControl* control)

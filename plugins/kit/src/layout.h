@@ -10,6 +10,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
+#define MAX_SYMBOL_LENGTH 63
+#define MAX_ITEMS 1024
+
+/// The end of the key that marks a factory preset's state.
+#define PARTIAL_KEY "state.partial"
+
 /// The fields of the input controls that the kit adds.
 typedef struct {
   TacetSmooth enabled;
@@ -47,6 +53,7 @@ typedef struct {
   uint32_t counts[PORT_KIND_COUNT];
   TacetControl kit_controls[3];
   uint32_t n_kit_controls;
+  uint32_t n_properties; ///< With each element of an array.
   bool effect;
   bool midi_in;
   bool midi_out;
@@ -54,6 +61,15 @@ typedef struct {
   bool has_state;
   bool needs_map; ///< It can do nothing without events.
 } Layout;
+
+/// A property, or one element of an array of them.
+typedef struct {
+  const TacetProperty* spec;
+  uint32_t number;     ///< Within the array.
+  const char* name;    ///< Null if it is to be numbered.
+  const char* initial; ///< Its factory file, or null.
+  char symbol[MAX_SYMBOL_LENGTH + 12];
+} Element;
 
 typedef struct {
   float minimum;
@@ -72,6 +88,12 @@ Port tacet_layout_port(const Layout* layout, uint32_t index);
 const TacetControl* tacet_layout_control(const Layout* layout, Port port);
 
 const char* tacet_layout_symbol(const Layout* layout, Port port);
+
+/// `index` is below `n_properties`.
+Element tacet_layout_property(const Layout* layout, uint32_t index);
+
+/// Returns the path in a preset's setting if it is of the file `symbol`, or else null.
+const char* tacet_setting_path(const TacetPoint* setting, const char* symbol);
 
 Range tacet_control_range(const TacetControl* control);
 

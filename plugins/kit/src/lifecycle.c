@@ -2,6 +2,7 @@
 
 #include "host_features.h"
 #include "instance.h"
+#include "state.h"
 
 #include <tacet/embed.h>
 
@@ -9,7 +10,6 @@
 #include <lv2/patch/patch.h>
 
 #include <math.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -26,14 +26,6 @@ static void* allocate(size_t size)
   return memory ? memset(memory, 0, rounded) : NULL;
 }
 
-static LV2_URID map_own(const TacetKit* kit, const LV2_URID_Map* map,
-                        const char* symbol)
-{
-  char uri[512];
-  (void)snprintf(uri, sizeof(uri), "%s#%s", kit->plugin->uri, symbol);
-  return map->map(map->handle, uri);
-}
-
 static void map_uris(TacetKit* kit, LV2_URID_Map* map)
 {
   lv2_atom_forge_init(&kit->events.forge, map);
@@ -44,12 +36,7 @@ static void map_uris(TacetKit* kit, LV2_URID_Map* map)
       .patch_property = map->map(map->handle, LV2_PATCH__property),
       .patch_value = map->map(map->handle, LV2_PATCH__value),
       .state_changed = map->map(map->handle, LV2_STATE__StateChanged),
-      .state_version = map_own(kit, map, "stateVersion"),
   };
-  for (size_t i = 0; i < kit->plugin->properties.count; ++i) {
-    Property* const property = &kit->properties.all[i];
-    property->urid = map_own(kit, map, property->spec->symbol);
-  }
 }
 
 static int32_t audio_priority(const TacetKit* kit, const LV2_Feature* const* features)
@@ -115,7 +102,8 @@ static void init_inside(void* data)
 }
 
 /// Returns null, or else why the instance cannot be made.
-static const char* set_up(TacetKit* kit, const LV2_Feature* const* features)
+static const char* set_up(TacetKit* kit, const char* bundle,
+                          const LV2_Feature* const* features)
 {
   const TacetPlugin* const plugin = kit->plugin;
   LV2_URID_Map* const map = find_feature(features, LV2_URID__map);
@@ -128,15 +116,11 @@ static const char* set_up(TacetKit* kit, const LV2_Feature* const* features)
 
   kit->self = allocate(plugin->size);
   kit->controls.all = allocate(kit->layout.counts[PORT_CONTROL] * sizeof(Control));
-  kit->properties.all = allocate(plugin->properties.count * sizeof(Property));
+  kit->properties.all = allocate(kit->layout.n_properties * sizeof(Property));
   if (!kit->self || !kit->controls.all || !kit->properties.all) {
     return tacet_strerror(TACET_NO_MEMORY);
   }
-  for (size_t i = 0; i < plugin->properties.count; ++i) {
-    kit->properties.all[i].spec = &plugin->properties.items[i];
-    mailbox_init(&kit->properties.all[i].request);
-    mailbox_init(&kit->properties.all[i].report);
-  }
+  tacet_properties_init(kit, map, bundle);
   if (map) {
     map_uris(kit, map);
   }
@@ -159,11 +143,7 @@ static void cleanup(LV2_Handle instance)
   if (kit->initialised && kit->plugin->cleanup) {
     kit->plugin->cleanup(kit, kit->self);
   }
-  for (size_t i = 0; kit->heap && i < kit->plugin->properties.count; ++i) {
-    tacet_slot_set(&kit->properties.all[i].incoming, NULL);
-    tacet_slot_set(&kit->properties.all[i].kept, NULL);
-    free(kit->properties.all[i].unread.bytes);
-  }
+  tacet_properties_clear(kit);
   tacet_log_flush(&kit->log);
   tacet_heap_free(kit->heap);
   pthread_mutex_destroy(&kit->properties.lock);
@@ -176,7 +156,6 @@ static void cleanup(LV2_Handle instance)
 static LV2_Handle instantiate(const LV2_Descriptor* descriptor, double rate,
                               const char* bundle, const LV2_Feature* const* features)
 {
-  (void)bundle;
   const TacetPlugin* const plugin = ((const Descriptor*)descriptor)->plugin;
   TacetKit* const kit = allocate(sizeof(TacetKit));
   if (!kit || pthread_mutex_init(&kit->properties.lock, NULL)) {
@@ -194,12 +173,13 @@ static LV2_Handle instantiate(const LV2_Descriptor* descriptor, double rate,
 
   Problem problem;
   const char* const cause =
-      tacet_validate(plugin, &problem) ? set_up(kit, features) : problem.text;
+      tacet_validate(plugin, &problem) ? set_up(kit, bundle, features) : problem.text;
   if (cause) {
     tacet_log_now(&kit->log, TACET_LOG_ERROR, "cannot start: %s", cause);
     cleanup(kit);
     return NULL;
   }
+  tacet_properties_load_initial(kit);
   if (!kit->worker && kit->layout.has_files && kit->urids.patch_set) {
     tacet_log_now(&kit->log, TACET_LOG_NOTE,
                   "the host has no worker, so a file that is chosen while playing "
@@ -268,8 +248,8 @@ static const void* stateless_extension(const char* uri)
 
 static const void* stateful_extension(const char* uri)
 {
-  return strcmp(uri, LV2_STATE__interface) ? stateless_extension(uri)
-                                           : &tacet_state_interface;
+  static const LV2_State_Interface state = {tacet_state_save, tacet_state_restore};
+  return strcmp(uri, LV2_STATE__interface) ? stateless_extension(uri) : &state;
 }
 
 Descriptor tacet_descriptor(const TacetPlugin* plugin)

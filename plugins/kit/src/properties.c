@@ -8,7 +8,8 @@
 
 static const TacetRef** field_of(const TacetKit* kit, const Property* property)
 {
-  return (const TacetRef**)(void*)((char*)kit->self + property->spec->offset);
+  char* const first = (char*)kit->self + property->element.spec->offset;
+  return (const TacetRef**)(void*)first + property->element.number;
 }
 
 /// Returns whether the field has a new value.
@@ -25,7 +26,7 @@ static bool take_value(TacetKit* kit, Property* property)
   const bool taken = ref || !value;
   if (taken) {
     *field_of(kit, property) = ref;
-    if (property->spec->save) {
+    if (property->element.spec->save) {
       tacet_slot_set(&property->kept, value);
       kit->wants_worker = true; // To empty `incoming`
     }
@@ -49,7 +50,7 @@ bool tacet_properties_receive(TacetKit* kit)
   }
 
   bool changed = false;
-  for (size_t i = 0; i < kit->plugin->properties.count; ++i) {
+  for (size_t i = 0; i < kit->properties.count; ++i) {
     Property* const property = &properties->all[i];
     changed = take_value(kit, property) || changed;
     if (mailbox_receive(&property->report)) {
@@ -61,9 +62,9 @@ bool tacet_properties_receive(TacetKit* kit)
 
 void tacet_properties_get(TacetKit* kit, LV2_URID urid)
 {
-  for (size_t i = 0; i < kit->plugin->properties.count; ++i) {
+  for (size_t i = 0; i < kit->properties.count; ++i) {
     Property* const property = &kit->properties.all[i];
-    if (property->spec->load && (!urid || urid == property->urid)) {
+    if (property->element.spec->load && (!urid || urid == property->urid)) {
       property->to_report = kit->properties.to_report = true;
     }
   }
@@ -91,9 +92,9 @@ static void request_file(TacetKit* kit, Property* property, const LV2_Atom* valu
 
 void tacet_properties_set(TacetKit* kit, LV2_URID urid, const LV2_Atom* value)
 {
-  for (size_t i = 0; i < kit->plugin->properties.count; ++i) {
+  for (size_t i = 0; i < kit->properties.count; ++i) {
     Property* const property = &kit->properties.all[i];
-    if (property->spec->load && urid == property->urid) {
+    if (property->element.spec->load && urid == property->urid) {
       request_file(kit, property, value);
     }
   }
@@ -134,7 +135,7 @@ void tacet_properties_report(TacetKit* kit)
   Properties* const properties = &kit->properties;
   properties->state_changed = properties->state_changed && !send_state_changed(kit);
   properties->to_report = properties->state_changed;
-  for (size_t i = 0; i < kit->plugin->properties.count; ++i) {
+  for (size_t i = 0; i < kit->properties.count; ++i) {
     Property* const property = &properties->all[i];
     property->to_report = property->to_report && !send_path(kit, property);
     properties->to_report = properties->to_report || property->to_report;
@@ -143,9 +144,9 @@ void tacet_properties_report(TacetKit* kit)
 
 void tacet_keep(TacetKit* kit, const TacetRef* const* field, TacetShared* value)
 {
-  for (size_t i = 0; i < kit->plugin->properties.count; ++i) {
+  for (size_t i = 0; i < kit->properties.count; ++i) {
     Property* const property = &kit->properties.all[i];
-    if (field_of(kit, property) == field && property->spec->save) {
+    if (field_of(kit, property) == field && property->element.spec->save) {
       tacet_slot_set(&property->kept, value);
       kit->properties.state_changed = kit->properties.to_report = true;
     }

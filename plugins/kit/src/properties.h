@@ -1,5 +1,5 @@
 // Properties, as the audio thread (properties.c), jobs (jobs.c) and the host's state
-// (state.c) see them.
+// (state.h) see them.
 //
 // Requests and values travel through the instance. The host's worker is only woken, and
 // sends no response, so a message that the host drops can leak nothing.
@@ -7,6 +7,7 @@
 #ifndef TACET_KIT_PROPERTIES_H
 #define TACET_KIT_PROPERTIES_H
 
+#include "layout.h"
 #include "mailbox.h"
 
 #include <tacet/lv2/property.h>
@@ -19,7 +20,10 @@
 #include <pthread.h>
 #include <stdatomic.h>
 
-/// Saved data that could not be restored, and so is saved again as it came.
+/// Hosts keep the size of an atom in 32 bits, and its text is a third longer.
+#define MAX_DATA_BYTES INT32_MAX
+
+/// A saved value that could not be restored, and so is saved again as it came.
 typedef struct {
   void* bytes; ///< From malloc(), or null. A path is absolute.
   size_t size;
@@ -28,8 +32,10 @@ typedef struct {
 } Unread;
 
 typedef struct {
-  const TacetProperty* spec;
+  Element element;
   LV2_URID urid;
+  LV2_URID path_urid; ///< `urid` for a file, and SYMBOL.file for data.
+  LV2_URID origin_urid;
 
   // From jobs to the audio thread
   TacetSlot incoming;
@@ -49,6 +55,10 @@ typedef struct {
 
 typedef struct {
   Property* all;
+  uint32_t count;
+  LV2_URID version_urid;
+  LV2_URID partial_urid;
+  Path bundle;             ///< Ends with a slash, unless the host named none.
   pthread_mutex_t lock;    ///< Held by a job, and never taken in run().
   atomic_bool news;        ///< A job has left something for the audio thread.
   atomic_bool file_chosen; ///< Among it, a change that the host should save.
@@ -63,6 +73,25 @@ struct TacetJob {
   size_t buffer_size;
   char cause[512];
 };
+
+/// Maps the plugin's URI, "#", `symbol` and `ending`. Without a map it returns 0.
+LV2_URID tacet_map_own(const TacetKit* kit, const LV2_URID_Map* map, const char* symbol,
+                       const char* ending);
+
+/// Sets up `all`, which is zeroed. [blocking]
+void tacet_properties_init(TacetKit* kit, const LV2_URID_Map* map, const char* bundle);
+
+/// Loads the factory files, as a job of its own. [blocking]
+void tacet_properties_load_initial(TacetKit* kit);
+
+/// Lets go of all values. [blocking]
+void tacet_properties_clear(TacetKit* kit);
+
+/// Gives the path of a file in the bundle. Returns false if it is too long. [any]
+bool tacet_factory_path(const TacetKit* kit, const char* name, Path* path);
+
+/// [job]
+void tacet_property_forget_unread(Property* property);
 
 /// Puts new values in their fields, and returns whether there were any. [audio]
 bool tacet_properties_receive(TacetKit* kit);
@@ -91,6 +120,9 @@ TacetShared* tacet_job_borrow(Property* property);
 /// Loads a file or, with an empty path, clears it. A failure is logged.
 bool tacet_job_load(TacetJob* job, Property* property, const char* path);
 
+/// Loads the property's factory file, or clears it if it has none.
+bool tacet_job_load_initial(TacetJob* job, Property* property);
+
 /// Sets the path that is saved and shown.
 void tacet_job_set_path(TacetJob* job, Property* property, const char* path);
 
@@ -100,7 +132,6 @@ void tacet_job_log_failure(TacetJob* job, const char* verb, const char* what);
 /// Runs tacet_job_catch_up() as a job of its own. [blocking]
 void tacet_jobs_run(TacetKit* kit);
 
-extern const LV2_State_Interface tacet_state_interface;
 extern const LV2_Worker_Interface tacet_worker_interface;
 
 #endif

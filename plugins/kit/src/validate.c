@@ -12,8 +12,7 @@
 
 enum {
   MAX_URI_LENGTH = 255,
-  MAX_SYMBOL_LENGTH = 63,
-  MAX_ITEMS = 1024,
+  MAX_EXTENSION_LENGTH = 15,
   MAX_VOICES = 65536,
 };
 
@@ -170,24 +169,30 @@ static bool check_port(const Layout* layout, Port port, Problem* problem)
   return !control || check_control(control, problem);
 }
 
-static bool check_property(const Layout* layout, size_t index, Problem* problem)
+static bool is_factory_file(const char* path)
 {
-  const TacetProperty* const properties = layout->plugin->properties.items;
-  const TacetProperty* const property = &properties[index];
+  return *path != '/' && !strstr(path, "../");
+}
+
+static size_t count_strings(const char* const* strings)
+{
+  size_t count = 0U;
+  while (strings && strings[count]) {
+    ++count;
+  }
+  return count;
+}
+
+static bool check_property(const TacetPlugin* plugin, size_t index, Problem* problem)
+{
+  const TacetProperty* const property = &plugin->properties.items[index];
   const char* const symbol = property->symbol;
   if (!is_symbol(symbol) || !is_text(property->name)) {
     return refuse(problem, "property %zu needs a symbol and a name", index);
   }
 
-  bool taken = !strcmp(symbol, "stateVersion") ||
-               find_port(layout, symbol).kind != PORT_KIND_COUNT;
-  for (size_t i = 0; i < index; ++i) {
-    taken = taken || !strcmp(properties[i].symbol, symbol);
-  }
-  if (taken) {
-    return refuse(problem, "the symbol of property `%s` is taken", symbol);
-  }
-  if (!fits(property->offset, sizeof(void*), layout->plugin)) {
+  const size_t count = property->count ? property->count : 1U;
+  if (!fits(property->offset, count * sizeof(void*), plugin)) {
     return refuse(problem, "property `%s` lies outside the instance: set `size`",
                   symbol);
   }
@@ -195,7 +200,48 @@ static bool check_property(const Layout* layout, size_t index, Problem* problem)
     return refuse(problem, "property `%s` takes `load`, or `save` with `restore`",
                   symbol);
   }
+  const char* const type = property->saved_as;
+  if (type && (!property->save || !*type || type[strspn(type, LETTERS DIGITS)] ||
+               strlen(type) > MAX_EXTENSION_LENGTH)) {
+    return refuse(problem,
+                  "`saved_as` of property `%s` needs `save`, and up to %d letters or "
+                  "digits",
+                  symbol, MAX_EXTENSION_LENGTH);
+  }
+  if (count_strings(property->initial) > (property->load ? count : 0U) ||
+      count_strings(property->names) > property->count) {
+    return refuse(problem, "property `%s` has more `initial` or `names` than files",
+                  symbol);
+  }
   return true;
+}
+
+static bool check_element(const Layout* layout, uint32_t index, Problem* problem)
+{
+  const Element element = tacet_layout_property(layout, index);
+  bool taken = !strcmp(element.symbol, "stateVersion") ||
+               find_port(layout, element.symbol).kind != PORT_KIND_COUNT;
+  for (uint32_t i = 0; i < index; ++i) {
+    taken = taken || !strcmp(tacet_layout_property(layout, i).symbol, element.symbol);
+  }
+  if (taken) {
+    return refuse(problem, "the symbol of property `%s` is taken", element.symbol);
+  }
+  return !element.initial || is_factory_file(element.initial) ||
+         refuse(problem, "the initial file of property `%s` must be within the bundle",
+                element.symbol);
+}
+
+static bool sets_factory_file(const Layout* layout, const TacetPoint* setting)
+{
+  for (uint32_t i = 0; i < layout->n_properties; ++i) {
+    const Element element = tacet_layout_property(layout, i);
+    const char* const path = tacet_setting_path(setting, element.symbol);
+    if (path) {
+      return element.spec->load && is_factory_file(path);
+    }
+  }
+  return false;
 }
 
 static bool check_preset(const Layout* layout, size_t index, Problem* problem)
@@ -212,6 +258,15 @@ static bool check_preset(const Layout* layout, size_t index, Problem* problem)
   }
 
   for (const TacetPoint* set = presets[index].settings; set && set->name; ++set) {
+    if (strchr(set->name, '=')) {
+      if (sets_factory_file(layout, set)) {
+        continue;
+      }
+      return refuse(problem,
+                    "preset \"%s\" has `%s`, which needs a file property and a path "
+                    "within the bundle",
+                    name, set->name);
+    }
     const TacetControl* const control =
         tacet_layout_control(layout, find_port(layout, set->name));
     if (!control || control->kind == TACET_METER_CONTROL) {
@@ -233,14 +288,18 @@ bool tacet_validate(const TacetPlugin* plugin, Problem* problem)
   }
 
   const Layout layout = tacet_layout(plugin);
-  bool valid = true;
+  bool valid = layout.n_properties <= MAX_ITEMS ||
+               refuse(problem, "there are more than %d properties", MAX_ITEMS);
   Port port = tacet_layout_port(&layout, 0);
   for (uint32_t i = 1; valid && port.kind != PORT_KIND_COUNT; ++i) {
     valid = check_port(&layout, port, problem);
     port = tacet_layout_port(&layout, i);
   }
   for (size_t i = 0; valid && i < plugin->properties.count; ++i) {
-    valid = check_property(&layout, i, problem);
+    valid = check_property(plugin, i, problem);
+  }
+  for (uint32_t i = 0; valid && i < layout.n_properties; ++i) {
+    valid = check_element(&layout, i, problem);
   }
   for (size_t i = 0; valid && i < plugin->presets.count; ++i) {
     valid = check_preset(&layout, i, problem);

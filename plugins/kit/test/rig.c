@@ -9,6 +9,8 @@
 
 static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
 
+const char* rig_bundle = "";
+
 LV2_URID rig_map(const char* uri)
 {
   static char uris[128][128];
@@ -105,7 +107,7 @@ Rig* rig_new(const TacetPlugin* plugin, double rate, unsigned flags)
   const LV2_Feature* const features[] = {&mapper,
                                          flags & RIG_NO_WORKER ? &other : &worker,
                                          flags & RIG_NO_LOG ? &other : &log, NULL};
-  rig->kit = rig->descriptor.lv2.instantiate(&rig->descriptor.lv2, rate, "",
+  rig->kit = rig->descriptor.lv2.instantiate(&rig->descriptor.lv2, rate, rig_bundle,
                                              flags & RIG_NO_FEATURES ? NULL : features);
   if (rig->kit) {
     rig->self = tacet_instance(rig->kit);

@@ -51,6 +51,9 @@ typedef struct {
   RigEvents score;              ///< For rig_play(), in absolute frames.
 } Rig;
 
+/// The bundle's path that instances are given.
+extern const char* rig_bundle;
+
 LV2_URID rig_map(const char* uri);
 
 /// Instantiates without activating. Control inputs are connected once they are set.

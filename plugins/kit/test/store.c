@@ -26,6 +26,11 @@ static LV2_State_Status put(void* store, uint32_t key, const void* bytes, size_t
   if (!size || size > sizeof(entry->bytes) || !(flags & LV2_STATE_IS_POD)) {
     return LV2_STATE_ERR_NO_PROPERTY;
   }
+  const LV2_URID chunk = rig_map(LV2_ATOM__Chunk);
+  if (((Store*)store)->keeps_types && entry->size &&
+      (entry->type == chunk) != (type == chunk)) {
+    return LV2_STATE_ERR_BAD_TYPE;
+  }
   entry->type = type;
   entry->size = size;
   memcpy(entry->bytes, bytes, size);
@@ -74,12 +79,14 @@ static LV2_State_Status transfer(Store* store, const Rig* rig, bool saving)
 {
   LV2_State_Map_Path map = {store, abstract_path, absolute_path};
   LV2_State_Free_Path release = {store, free_path};
+  LV2_State_Make_Path make = {store, absolute_path};
+  const LV2_Feature maker = {LV2_STATE__makePath, &make};
   const LV2_Feature* const features[] = {&(LV2_Feature){LV2_STATE__mapPath, &map},
                                          &(LV2_Feature){LV2_STATE__freePath, &release},
-                                         NULL};
+                                         store->makes_paths ? &maker : NULL, NULL};
   const LV2_State_Interface* const state =
       rig->descriptor.lv2.extension_data(LV2_STATE__interface);
-  return saving ? state->save(rig->kit, put, store, 0U, features)
+  return saving ? state->save(rig->kit, put, store, store->flags, features)
                 : state->restore(rig->kit, get, store, 0U, features);
 }
 

@@ -15,7 +15,10 @@ typedef struct {
 typedef struct {
   const char* folder; ///< To which paths are relative. If null, mapping them fails.
   int paths_out;      ///< Given to the plugin and not yet freed.
-  StoreEntry entries[4];
+  bool makes_paths;   ///< Offers state:makePath, in `folder`.
+  bool keeps_types; ///< Refuses a change between text and binary, which Carla garbles.
+  uint32_t flags;   ///< For save().
+  StoreEntry entries[16];
 } Store;
 
 /// Returns the entry for a key, which it makes if need be.

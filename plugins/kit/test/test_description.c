@@ -33,7 +33,8 @@ typedef struct {
 } Sample;
 
 static const TacetPoint shapes[] = {{HOSTILE, 0}, {"Latin \xE9", 2}, {NULL, 0}};
-static const TacetPoint settings[] = {{"shape", 2}, {NULL, 0}};
+static const TacetPoint settings[] = {
+    {"shape", 2}, TACET_FILE("file", HOSTILE), {NULL, 0}};
 
 static Sample* sample(void)
 {
@@ -95,6 +96,14 @@ static void mistakes_are_named(void** state)
   ASSERT_MISTAKE(controls[1].flags, TACET_CHOICE | TACET_LOGARITHMIC, "above 0");
   ASSERT_MISTAKE(controls[1].points, NULL, "two points to choose from");
   ASSERT_MISTAKE(properties[0].symbol, "shape", "`shape` is taken");
+  ASSERT_MISTAKE(properties[0].count, 2, "property `file` lies outside");
+  ASSERT_MISTAKE(properties[0].count, SIZE_MAX, "more than 1024 properties");
+  ASSERT_MISTAKE(properties[0].saved_as, "wav", "needs `save`");
+  ASSERT_MISTAKE(properties[0].initial, TACET_STRINGS("a", "b"), "more `initial`");
+  ASSERT_MISTAKE(properties[0].initial, TACET_STRINGS("/a"), "within the bundle");
+  ASSERT_MISTAKE(presets[1].settings, TACET_POINTS(TACET_FILE("fil", "a")), "`fil=a`");
+  ASSERT_MISTAKE(presets[1].settings, TACET_POINTS(TACET_FILE("file", "../a")),
+                 "within");
   ASSERT_MISTAKE(presets[1].name, HOSTILE, "two presets");
   ASSERT_MISTAKE(presets[1].settings, TACET_POINTS({"cutof", 1}), "`cutof`, which");
   ASSERT_MISTAKE(presets[1].settings, TACET_POINTS({"shape", 1}), "`shape` to 1");
@@ -198,6 +207,7 @@ static void assert_presets(LilvWorld* world, const LilvPlugin* plugin)
     float sum = 0.0F;
     lilv_state_emit_port_values(preset, add_value, &sum);
     assert_near(sum, strcmp(lilv_state_get_label(preset), HOSTILE) ? 0.3 : 2.3, 1e-6);
+    assert_int_equal(lilv_state_get_num_properties(preset), sum > 1.0F ? 2 : 1);
     lilv_state_free(preset);
   }
   lilv_nodes_free(presets);

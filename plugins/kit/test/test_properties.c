@@ -3,20 +3,25 @@
 #include <lv2/atom/util.h>
 #include <lv2/patch/patch.h>
 
+#include <fnmatch.h>
 #include <sched.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 #define URI "urn:test:keeper"
 #define FILE_KEY URI "#file"
 #define DATA_KEY URI "#data"
 #define VERSION_KEY URI "#stateVersion"
+#define NO_DATA "urn:tacet:kit#noData"
 
 /// A file's value is its own path, and the data is a line of text.
 typedef struct {
   const TacetRef* file;
   const TacetRef* data;
   const TacetRef* echo; ///< What `work` found in `file`.
+  const TacetRef* pad[3];
   const char* to_keep;
 } Keeper;
 
@@ -264,7 +269,7 @@ static void a_missing_file_keeps_its_path_and_the_old_value(void** state)
   patch(rig, "/old/earlier");
   rig_run(rig, 0);
   store_put(&store, FILE_KEY, LV2_ATOM__Path, "missing", 7); // No terminator
-  assert_int_equal(store_restore(&store, rig), LV2_STATE_SUCCESS);
+  assert_int_not_equal(store_restore(&store, rig), LV2_STATE_SUCCESS);
   rig_assert_logged(rig, "E keeper: cannot load /old/missing: it is gone\n");
   rig_work(rig);
   assert_field(rig, file, "/old/a");
@@ -310,6 +315,14 @@ static void data_is_restored_only_from_known_versions(void** state)
   assert_field(rig, data, "c");
 }
 
+static void load_factory_preset(Rig* rig)
+{
+  memset(store.entries, 0, sizeof(store.entries));
+  store_put(&store, URI "#state.partial", LV2_ATOM__Bool, &(int32_t){1}, 4U);
+  assert_int_equal(store_restore(&store, rig), LV2_STATE_SUCCESS);
+  rig_run(rig, 0);
+}
+
 /// Restores data that is refused, and empties the store.
 static void refuse(Rig* rig, int32_t version, const char* type, const char* text)
 {
@@ -338,8 +351,7 @@ static void data_that_cannot_be_read_is_saved_as_it_came(void** state)
   refuse(rig, 2, LV2_ATOM__Chunk, "missing");
   assert_saves(rig, 2, LV2_ATOM__Chunk, "missing");
 
-  memset(store.entries, 0, sizeof(store.entries)); // A preset
-  assert_int_equal(store_restore(&store, rig), LV2_STATE_SUCCESS);
+  load_factory_preset(rig);
   choose(rig, "/old/a");
   assert_saves(rig, 2, LV2_ATOM__Chunk, "missing");
 }
@@ -350,7 +362,8 @@ static void a_newer_release_may_keep_its_data_in_a_file(void** state)
   store.folder = "/old/project/";
   refuse(rig, 4, LV2_ATOM__Path, "loop.wav");
   store.folder = "/old/";
-  assert_saves(rig, 4, LV2_ATOM__Path, "project/loop.wav");
+  assert_string_equal(saved(rig, DATA_KEY ".file"), "project/loop.wav");
+  assert_saves(rig, 4, LV2_ATOM__Chunk, NO_DATA);
 }
 
 static void unread_data_gives_way_to_a_new_value_or_state(void** state)
@@ -358,7 +371,7 @@ static void unread_data_gives_way_to_a_new_value_or_state(void** state)
   Rig* const rig = *state;
   refuse(rig, 4, LV2_ATOM__Chunk, "newer");
   assert_int_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
-  assert_saves(rig, 3, LV2_ATOM__String, "");
+  assert_saves(rig, 3, LV2_ATOM__Chunk, NO_DATA);
 
   refuse(rig, 4, LV2_ATOM__Chunk, "newer");
   keep(rig, "loop");
@@ -373,7 +386,7 @@ static void a_preset_keeps_values_and_a_state_replaces_them(void** state)
   Rig* const rig = *state;
   choose(rig, "/old/a");
   keep(rig, "loop");
-  assert_int_equal(store_restore(&store, rig), LV2_STATE_SUCCESS);
+  load_factory_preset(rig);
   assert_string_equal(saved(rig, DATA_KEY), "loop");
 
   store_put(&store, DATA_KEY, LV2_ATOM__Chunk, "missing", 8);
@@ -387,7 +400,186 @@ static void a_preset_keeps_values_and_a_state_replaces_them(void** state)
   memset(store.entries, 0, sizeof(store.entries));
   assert_int_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
   assert_field(rig, file, "");
-  assert_string_equal(saved(rig, DATA_KEY), "");
+  assert_string_equal(saved(rig, DATA_KEY), NO_DATA);
+}
+
+static void an_empty_state_resets(void** state)
+{
+  Rig* const rig = *state;
+  choose(rig, "/old/a");
+  keep(rig, "loop");
+  assert_int_equal(store_restore(&store, rig), LV2_STATE_SUCCESS);
+  rig_run(rig, 0);
+  assert_field(rig, file, "");
+  assert_string_equal(saved(rig, FILE_KEY), "");
+  assert_string_equal(saved(rig, DATA_KEY), NO_DATA);
+}
+
+static void a_key_keeps_its_type_through_an_empty_save(void** state)
+{
+  Rig* const rig = *state;
+  store.keeps_types = true;
+  assert_string_equal(saved(rig, DATA_KEY), NO_DATA);
+  assert_int_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
+  assert_field(rig, data, "");
+  keep(rig, "loop");
+  assert_string_equal(saved(rig, DATA_KEY), "loop");
+  assert_int_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
+  assert_field(rig, data, "loop");
+}
+
+static void data_that_carla_filed_as_a_string_comes_back(void** state)
+{
+  static const char* const cases[][2] = {{"bG9vcAA=", "loop"},
+                                         {"bG9vcHMA", "loops"},
+                                         {"", ""},
+                                         {"bG9vcGVyAA==", "looper"},
+                                         {"dXJuOnRhY2V0OmtpdCNub0RhdGEA", ""}};
+  for (size_t i = 0; i < COUNT(cases); ++i) {
+    store_put(&store, DATA_KEY, LV2_ATOM__String, cases[i][0],
+              strlen(cases[i][0]) + 1U);
+    assert_int_equal(restore_as(*state, 3), LV2_STATE_SUCCESS);
+    assert_field((Rig*)*state, data, cases[i][1]);
+  }
+}
+
+static void a_file_that_is_no_path_is_saved_as_it_came(void** state)
+{
+  Rig* const rig = *state;
+  store_put(&store, FILE_KEY, LV2_ATOM__Chunk, "odd", 4U);
+  assert_int_not_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
+  memset(store.entries, 0, sizeof(store.entries));
+  assert_string_equal(saved(rig, FILE_KEY), "odd");
+  choose(rig, "/old/a");
+  assert_string_equal(saved(rig, FILE_KEY), "a");
+}
+
+static void a_name_with_a_colon_is_saved_as_a_string(void** state)
+{
+  Rig* const rig = *state;
+  choose(rig, "/old/12:30");
+  assert_string_equal(saved(rig, FILE_KEY), "12:30");
+  assert_int_equal(store_entry(&store, FILE_KEY)->type, rig_map(LV2_ATOM__String));
+  store.folder = "/new/";
+  assert_int_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
+  assert_field(rig, file, "/new/12:30");
+  store.folder = NULL; // As lilv has none for a preset
+  assert_int_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
+  assert_field(rig, file, "/old/12:30");
+}
+
+/// Starts a keeper whose first two properties are `file` and `data`.
+static Rig* start_with(TacetProperty file, TacetProperty data)
+{
+  static TacetProperty changed[COUNT(properties)];
+  static TacetPlugin plugin;
+  changed[0] = file;
+  changed[1] = data;
+  changed[2] = properties[2];
+  plugin = keeper;
+  plugin.properties.items = changed;
+  return rig_start(&plugin);
+}
+
+static Rig* start_with_data_file(void)
+{
+  TacetProperty data = properties[1];
+  data.saved_as = "txt";
+  return start_with(properties[0], data);
+}
+
+static void data_has_a_file_where_the_host_makes_one(void** state)
+{
+  (void)state;
+  char folder[32] = "/tmp/tacet-state-XXXXXX";
+  assert_non_null(mkdtemp(folder));
+  assert_int_equal(chdir(folder), 0);
+  folder[strlen(folder)] = '/';
+  store = (Store){.folder = folder, .makes_paths = true, .keeps_types = true};
+  Rig* const rig = start_with_data_file();
+  assert_string_equal(saved(rig, DATA_KEY ".file"), "");
+
+  char names[2][64];
+  for (int i = 0; i < 2; ++i) {
+    keep(rig, i ? "second" : "first");
+    (void)snprintf(names[i], 64U, "%.60s", saved(rig, DATA_KEY ".file"));
+    assert_int_equal(fnmatch("data-*.txt", names[i], 0), 0);
+    assert_string_equal(saved(rig, DATA_KEY), NO_DATA);
+    assert_string_equal(saved(rig, DATA_KEY ".file"), names[i]);
+  }
+  store_put(&store, DATA_KEY ".file", LV2_ATOM__Path, names[0], strlen(names[0]));
+  assert_int_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
+  assert_field(rig, data, "first"); // The later save has not replaced it
+
+  Rig* const other = start_with_data_file();
+  assert_false(unlink(names[0]) || unlink(names[1]) || rmdir(folder));
+  assert_int_not_equal(restore_as(other, 3), LV2_STATE_SUCCESS);
+  rig_assert_logged(other, ".txt: No such file or directory\n");
+  memset(store.entries, 0, sizeof(store.entries));
+  assert_string_equal(saved(other, DATA_KEY ".file"), names[0]);
+  rig_free(other);
+  rig_free(rig);
+}
+
+static void data_is_saved_inline_where_no_file_can_be_made(void** state)
+{
+  (void)state;
+  for (int i = 0; i < 3; ++i) {
+    store = (Store){.folder = "/dev/null/",
+                    .makes_paths = i > 0,
+                    .flags = i == 1 ? LV2_STATE_IS_NATIVE : 0U};
+    Rig* const rig = start_with_data_file();
+    keep(rig, "loop");
+    assert_string_equal(saved(rig, DATA_KEY), "loop");
+    assert_string_equal(saved(rig, DATA_KEY ".file"), "");
+    assert_int_equal(strstr(rig->messages, "its file cannot be made") != NULL, i == 2);
+    assert_int_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
+    assert_field(rig, data, "loop");
+    rig_free(rig);
+  }
+}
+
+static void a_factory_file_is_the_default_and_moves_with_the_bundle(void** state)
+{
+  (void)state;
+  TacetProperty file = properties[0];
+  file.initial = TACET_STRINGS("kit/a");
+  rig_bundle = "/usr/x.lv2/";
+  Rig* rig = start_with(file, properties[1]);
+  rig_run(rig, 0);
+  assert_field(rig, file, "/usr/x.lv2/kit/a");
+  assert_field(rig, echo, "/usr/x.lv2/kit/a");
+  choose(rig, "/usr/x.lv2/kit/b");
+  assert_string_equal(saved(rig, FILE_KEY), "bundle://kit/b");
+  rig_free(rig);
+
+  rig_bundle = "/home/x.lv2";
+  rig = start_with(file, properties[1]);
+  rig_bundle = "";
+  assert_int_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
+  assert_field(rig, file, "/home/x.lv2/kit/b");
+  store_put(&store, FILE_KEY, LV2_ATOM__String, "", 1U);
+  assert_int_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
+  assert_field(rig, file, "");
+  memset(store.entries, 0, sizeof(store.entries));
+  assert_int_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
+  assert_field(rig, file, "/home/x.lv2/kit/a");
+  rig_free(rig);
+}
+
+static void each_element_of_an_array_is_a_property(void** state)
+{
+  (void)state;
+  Rig* const rig = start_with(
+      (TacetProperty)TACET_PROPERTY_ARRAY(Keeper, pad, "Pad", .load = load,
+                                          .initial = TACET_STRINGS("", "two")),
+      properties[1]);
+  store_put(&store, URI "#pad_3", LV2_ATOM__Path, "three", 6U);
+  assert_int_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
+  assert_field(rig, pad[0], "");
+  assert_field(rig, pad[1], "two");
+  assert_field(rig, pad[2], "/old/three");
+  rig_free(rig);
 }
 
 static void without_a_worker_files_load_on_reactivation(void** state)
@@ -413,13 +605,9 @@ static TacetShared* load_and_offer(TacetJob* job, const char* path)
 static void a_value_that_is_never_taken_does_not_leak(void** state)
 {
   (void)state;
-  TacetProperty offered[COUNT(properties)];
-  memcpy(offered, properties, sizeof(offered));
-  offered[0].load = load_and_offer;
-  TacetPlugin plugin = keeper;
-  plugin.properties.items = offered;
-
-  Rig* const rig = rig_start(&plugin);
+  TacetProperty file = properties[0];
+  file.load = load_and_offer;
+  Rig* const rig = start_with(file, properties[1]);
   store_put(&store, FILE_KEY, LV2_ATOM__Path, "a", 2);
   assert_int_equal(store_restore(&store, rig), LV2_STATE_SUCCESS);
   TacetShared* value = NULL;
@@ -480,6 +668,15 @@ int main(void)
       TEST(a_newer_release_may_keep_its_data_in_a_file),
       TEST(unread_data_gives_way_to_a_new_value_or_state),
       TEST(a_preset_keeps_values_and_a_state_replaces_them),
+      TEST(an_empty_state_resets),
+      TEST(a_key_keeps_its_type_through_an_empty_save),
+      TEST(data_that_carla_filed_as_a_string_comes_back),
+      TEST(a_file_that_is_no_path_is_saved_as_it_came),
+      TEST(a_name_with_a_colon_is_saved_as_a_string),
+      TEST(data_has_a_file_where_the_host_makes_one),
+      TEST(data_is_saved_inline_where_no_file_can_be_made),
+      TEST(a_factory_file_is_the_default_and_moves_with_the_bundle),
+      TEST(each_element_of_an_array_is_a_property),
       TEST(without_a_worker_files_load_on_reactivation),
       TEST(a_value_that_is_never_taken_does_not_leak),
       TEST(state_is_whole_while_the_plugin_runs),

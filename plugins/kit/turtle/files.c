@@ -56,8 +56,14 @@ static void write_features(FILE* out, const Layout* layout)
     tacet_turtle_print(out, " ;\n  lv2:optionalFeature state:threadSafeRestore ;\n"
                             "  lv2:extensionData state:interface");
   }
-  if (layout->has_files) {
-    tacet_turtle_print(out, " ;\n  lv2:optionalFeature state:mapPath , state:freePath");
+  bool makes_files = false;
+  for (size_t i = 0; i < plugin->properties.count; ++i) {
+    makes_files = makes_files || plugin->properties.items[i].saved_as;
+  }
+  if (layout->has_files || makes_files) {
+    tacet_turtle_print(out,
+                       " ;\n  lv2:optionalFeature state:mapPath , state:freePath%s",
+                       makes_files ? " , state:makePath" : "");
   }
   if (plugin->inputs == 1U || plugin->inputs == 2U) {
     tacet_turtle_print(out, " ;\n  pg:mainInput <%s#audio-In>", plugin->uri);
@@ -67,15 +73,17 @@ static void write_features(FILE* out, const Layout* layout)
   }
 }
 
-static void write_parameter(FILE* out, const TacetPlugin* plugin,
-                            const TacetProperty* file)
+static void write_file(FILE* out, const TacetPlugin* plugin, const Element* element)
 {
+  const TacetProperty* const file = element->spec;
   tacet_turtle_print(out,
                      "\n<%s> patch:writable <%s#%s> .\n"
-                     "\n<%s#%s>\n  a lv2:Parameter ;\n  rdfs:label %q ;\n"
-                     "  rdfs:range atom:Path",
-                     plugin->uri, plugin->uri, file->symbol, plugin->uri, file->symbol,
-                     file->name);
+                     "\n<%s#%s>\n  a lv2:Parameter ;\n  rdfs:label ",
+                     plugin->uri, plugin->uri, element->symbol, plugin->uri,
+                     element->symbol);
+  tacet_turtle_print(out, element->name ? "%q" : "\"%t %u\"",
+                     element->name ? element->name : file->name, element->number + 1U);
+  tacet_turtle_print(out, " ;\n  rdfs:range atom:Path");
   if (file->extensions) {
     tacet_turtle_print(out, " ;\n  rdfs:comment \"");
     tacet_turtle_optional(out, "%t ", file->comment);
@@ -97,9 +105,10 @@ void tacet_turtle_plugin(FILE* out, const Layout* layout)
   tacet_turtle_print(out, " .\n");
 
   tacet_turtle_groups(out, layout);
-  for (size_t i = 0; i < plugin->properties.count; ++i) {
-    if (plugin->properties.items[i].load) {
-      write_parameter(out, plugin, &plugin->properties.items[i]);
+  for (uint32_t i = 0; i < layout->n_properties; ++i) {
+    const Element element = tacet_layout_property(layout, i);
+    if (element.spec->load) {
+      write_file(out, plugin, &element);
     }
   }
 }
@@ -111,6 +120,27 @@ static const TacetPoint* find_setting(const TacetPreset* preset, const char* sym
     found = strcmp(set->name, symbol) ? found : set;
   }
   return found;
+}
+
+/// Marks the state as partial, or the preset would reset files and data.
+static void write_preset_state(FILE* out, const Layout* layout,
+                               const TacetPreset* preset)
+{
+  const char* const uri = layout->plugin->uri;
+  tacet_turtle_print(out, " ;\n  state:state [\n    <%s#" PARTIAL_KEY "> true", uri);
+  for (uint32_t i = 0; i < layout->n_properties; ++i) {
+    const Element element = tacet_layout_property(layout, i);
+    const char* path = NULL;
+    for (const TacetPoint* set = preset->settings; set && set->name; ++set) {
+      const char* const named = tacet_setting_path(set, element.symbol);
+      path = named ? named : path;
+    }
+    if (path) {
+      tacet_turtle_print(out, *path ? " ;\n    <%s#%s> <%p>" : " ;\n    <%s#%s> %q",
+                         uri, element.symbol, path);
+    }
+  }
+  tacet_turtle_print(out, "\n  ]");
 }
 
 /// Bypass, tuning, the voice limit and buttons are left alone unless they are named.
@@ -132,12 +162,21 @@ static void write_preset(FILE* out, const Layout* layout, const TacetPreset* pre
                          (double)(setting ? setting->value : control->initial));
     }
   }
+  if (layout->has_state) {
+    write_preset_state(out, layout, preset);
+  }
   tacet_turtle_print(out, " .\n");
 }
 
 void tacet_turtle_presets(FILE* out, const Layout* layout)
 {
   tacet_turtle_begin(out);
+  if (layout->has_state && layout->plugin->presets.count) {
+    tacet_turtle_print(out,
+                       "\n<%s#" PARTIAL_KEY ">\n  a rdf:Property ;\n"
+                       "  rdfs:label \"Leaves alone the files and data not named\" .\n",
+                       layout->plugin->uri);
+  }
   for (size_t i = 0; i < layout->plugin->presets.count; ++i) {
     write_preset(out, layout, &layout->plugin->presets.items[i]);
   }

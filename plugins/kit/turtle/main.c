@@ -6,6 +6,7 @@
 #include <limits.h>
 #include <stdlib.h>
 #include <string.h>
+#include <unistd.h>
 
 enum {
   MANIFEST,
@@ -39,6 +40,36 @@ static bool write_file(const char* folder, int which, const Layout* layout,
   return false;
 }
 
+static bool has_file(const char* folder, const char* name)
+{
+  char path[PATH_MAX];
+  const int length = snprintf(path, sizeof(path), "%s/%s", folder, name);
+  errno = ENAMETOOLONG;
+  if (*name && (length >= (int)sizeof(path) || access(path, R_OK))) {
+    (void)fprintf(stderr, "%s: error: the bundle lacks the factory file %s: %s\n",
+                  folder, name, strerror(errno));
+    return false;
+  }
+  return true;
+}
+
+static bool has_factory_files(const char* folder, const Layout* layout)
+{
+  bool whole = true;
+  for (uint32_t i = 0; i < layout->n_properties; ++i) {
+    const char* const initial = tacet_layout_property(layout, i).initial;
+    whole = (!initial || has_file(folder, initial)) && whole;
+  }
+  for (size_t i = 0; i < layout->plugin->presets.count; ++i) {
+    const TacetPoint* set = layout->plugin->presets.items[i].settings;
+    for (; set && set->name; ++set) {
+      const char* const equals = strchr(set->name, '=');
+      whole = (!equals || has_file(folder, equals + 1)) && whole;
+    }
+  }
+  return whole;
+}
+
 int main(int argc, char** argv)
 {
   if (argc != 3) {
@@ -58,6 +89,9 @@ int main(int argc, char** argv)
   }
 
   const Layout layout = tacet_layout(plugin);
+  if (!has_factory_files(argv[1], &layout)) {
+    return EXIT_FAILURE;
+  }
   for (int which = 0; which < FILE_COUNT; ++which) {
     if (!write_file(argv[1], which, &layout, argv[2])) {
       return EXIT_FAILURE;

@@ -87,9 +87,8 @@ static void write_atom(FILE* out, const Layout* layout, Port port)
     tacet_turtle_print(out, " ;\n    atom:supports patch:Message");
   }
   if (layout->has_files) {
-    const unsigned paths = (unsigned)layout->plugin->properties.count;
     tacet_turtle_print(out, " ;\n    rsz:minimumSize %u",
-                       OTHER_EVENT_BYTES + paths * PATH_MESSAGE_BYTES);
+                       OTHER_EVENT_BYTES + layout->n_properties * PATH_MESSAGE_BYTES);
   }
   if (!layout->needs_map) {
     tacet_turtle_print(out, " ;\n    lv2:portProperty lv2:connectionOptional");

@@ -137,6 +137,9 @@ void tacet_turtle_print(FILE* out, const char* format, ...)
     case 'e':
       write_encoded(out, va_arg(values, const char*), ALPHANUMERIC "-._");
       break;
+    case 'p':
+      write_encoded(out, va_arg(values, const char*), ALPHANUMERIC "-._/");
+      break;
     case 'u':
       (void)fprintf(out, "%u", va_arg(values, unsigned));
       break;

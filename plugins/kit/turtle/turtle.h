@@ -26,6 +26,7 @@ void tacet_turtle_groups(FILE* out, const Layout* layout);
 ///   %t  text, within a string literal
 ///   %r  a URI, as a prefixed name where there is one
 ///   %e  text, percent-encoded as part of a URI
+///   %p  a relative path, likewise
 ///   %u  an unsigned
 ///   %f  a float, passed as a double, in the fewest digits that read back the same
 void tacet_turtle_print(FILE* out, const char* format, ...);

@@ -90,11 +90,18 @@ typedef struct {
   .minimum = (low), .initial = (normal), .maximum = (high)
 
 /// Settings by symbol: `{"Soft", TACET_POINTS({"decay", 2}, {"cutoff", 800})}`. The
-/// plugin's other controls return to their initial values.
+/// plugin's other controls return to their initial values, and its other files stay.
 typedef struct {
   const char* name;
   const TacetPoint* settings;
 } TacetPreset;
+
+/// A preset's setting of a file property, to a factory file or with "" to none:
+/// `TACET_FILE("sample", "piano/soft.wav")`. Both must be string literals.
+#define TACET_FILE(symbol, path)                                                       \
+  {                                                                                    \
+    symbol "=" path, 0.0F                                                              \
+  }
 
 TACET_END_DECLS
 

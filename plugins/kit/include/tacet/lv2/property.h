@@ -51,13 +51,35 @@ typedef struct {
   /// may be damaged, and need not be aligned.
   TacetShared* (*restore)(TacetJob* job, const void* bytes, size_t size,
                           uint32_t version);
+
+  /// An extension, such as "wav". What `save` writes then becomes a file of that type,
+  /// where the host lets plugins make files. `restore` gets the same bytes either way.
+  const char* saved_as;
+
+  /// The factory file that is loaded at first, relative to the bundle, as in
+  /// `TACET_STRINGS("kick.wav")`. An array has one for each element, or fewer.
+  const char* const* initial;
+
+  size_t count;             ///< The length of an array, or 0.
+  const char* const* names; ///< Of an array's elements. Default "NAME 1" and so on.
 } TacetProperty;
+
+/// Makes a list of strings, as in `TACET_STRINGS("Kick", "Snare")`.
+#define TACET_STRINGS(...) ((const char* const[]){__VA_ARGS__, NULL})
 
 /// Declares a property: `TACET_PROPERTY(Sampler, sample, "Sample", .load = load)`.
 #define TACET_PROPERTY(Type, field, ...)                                               \
   {                                                                                    \
     .symbol = #field, .offset = TACET_FIELD(Type, field, const TacetRef*),             \
     .name = __VA_ARGS__                                                                \
+  }
+
+/// Declares a property for each element of an array of references. Those of the field
+/// `pad` have the symbols `pad_1`, `pad_2` and so on.
+#define TACET_PROPERTY_ARRAY(Type, field, ...)                                         \
+  {                                                                                    \
+    .symbol = #field, .offset = TACET_FIELD(Type, field[0], const TacetRef*),          \
+    .count = sizeof(((Type*)0)->field) / sizeof(void*), .name = __VA_ARGS__            \
   }
 
 /// Makes `value`, which the caller holds, or null what the host saves for the property
