@@ -2,17 +2,14 @@
 
 import re
 
-from .reader import Error, Form, blank
+from tacet_compiler import kit
+from tacet_compiler.kit import quote
+from tacet_compiler.source import Error
+
+from .reader import Form, blank
 
 MOST_CONTROLS = 64
 FLAGS = {"logarithmic": "TACET_LOGARITHMIC", "integer": "TACET_INTEGER"}
-UNITS = {
-    "s": "LV2_UNITS__s",
-    "ms": "LV2_UNITS__ms",
-    "Hz": "LV2_UNITS__hz",
-    "dB": "LV2_UNITS__db",
-    "%": "LV2_UNITS__pc",
-}
 
 # The options of `plugin` that are numbers: their members, defaults and ranges.
 SIZES = {
@@ -25,31 +22,16 @@ SIZES = {
     "stack": [("stack", 1 << 18, 1 << 16, 1 << 28)],
 }
 
-TEMPLATE = """
-const size_t scheme_stack_bytes = {stack};
-{tables}
-static const TacetPlugin plugin = {{
-  {members},
-  .outputs = 2,
-  .flags = TACET_MIDI_IN | TACET_PITCHED,
-  .size = sizeof(Instance),
-  .init = scheme_init,
-  .start = scheme_start,
-  .task = scheme_notes,
-  .listen = scheme_block,
-  .cleanup = scheme_cleanup,
-}};
-
-TACET_EXPORT(plugin)
-"""
-
-
-def quote(text: str) -> str:
-    """Return a C string in which nothing of `text` can be taken for code."""
-    plain = re.compile(rb"[\w .,:/-]")
-    pieces = (bytes([byte]) for byte in text.encode())
-    body = (p.decode() if plain.match(p) else f"\\{p[0]:03o}" for p in pieces)
-    return '"' + "".join(body) + '"'
+INSTRUMENT = {
+    "outputs": "2",
+    "flags": "TACET_MIDI_IN | TACET_PITCHED",
+    "size": "sizeof(Instance)",
+    "init": "scheme_init",
+    "start": "scheme_start",
+    "task": "scheme_notes",
+    "listen": "scheme_block",
+    "cleanup": "scheme_cleanup",
+}
 
 
 def string(form: Form) -> str:
@@ -121,7 +103,7 @@ def control_entry(form: Form, index: int) -> str:
         elif option.head in ("unit", "group", "comment"):
             members[option.head] = text_option(option)
             if option.head == "unit":
-                members["unit"] = UNITS.get(option.items[1].text, members["unit"])
+                members["unit"] = kit.unit(option.items[1].text)
         else:
             raise option.error(f"control has no option '{option.head or option.text}'")
     kind = "PLAIN" if "TACET_INTEGER" in flags else "SMOOTH"
@@ -136,13 +118,13 @@ def control_entry(form: Form, index: int) -> str:
 
 def preset_entry(form: Form, symbols: list[str]) -> str:
     name, *settings = arguments(form, '"NAME"', more=True)
-    points = ""
+    points = []
     for setting in settings:
         value = number(arguments(setting, "NUMBER")[0])
         if symbol(setting.items[0]) not in symbols:
             raise setting.error(f"there is no control '{setting.head}'")
-        points += f"{{{quote(symbol(setting.items[0]))}, {value}}}, "
-    return f"{{{string(name)}, (const TacetPoint[]){{{points}{{NULL, 0}}}}}}"
+        points.append((symbol(setting.items[0]), value))
+    return f"{{{string(name)}, {kit.points(points)}}}"
 
 
 def named(forms: list[Form], head: str) -> list[Form]:
@@ -158,21 +140,11 @@ def describe(forms: list[Form], name: str) -> str:
         raise controls[MOST_CONTROLS].error(f"{MOST_CONTROLS} controls are the most")
 
     members = plugin_members(plugins[0])
-    lists = {"Control": [control_entry(form, i) for i, form in enumerate(controls)]}
+    entries = [control_entry(form, i) for i, form in enumerate(controls)]
     symbols = [symbol(form.items[1]) for form in controls]
-    lists["Preset"] = [preset_entry(form, symbols) for form in named(forms, "preset")]
-    tables = ""
-    for kind, entries in lists.items():
-        if entries:
-            table = f"{kind.lower()}s"
-            rows = ",\n".join(entries)
-            tables += f"static const Tacet{kind} {table}[] = {{\n{rows}}};\n"
-            members[table] = f"TACET_LIST({table})"
-    return TEMPLATE.format(
-        stack=members.pop("stack"),
-        tables=tables,
-        members=",\n  ".join(f".{key} = {value}" for key, value in members.items()),
-    )
+    presets = [preset_entry(form, symbols) for form in named(forms, "preset")]
+    stack = f"\nconst size_t scheme_stack_bytes = {members.pop('stack')};\n"
+    return stack + kit.export(members | INSTRUMENT, entries, presets)
 
 
 def without_declarations(text: str, forms: list[Form]) -> str:

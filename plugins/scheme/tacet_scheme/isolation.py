@@ -8,7 +8,7 @@ locals and no pointers to functions. Whatever else stands at file scope is refus
 import re
 from typing import Iterator
 
-from .reader import Error
+from tacet_compiler.source import Error
 
 REPLACED = {
     "stalin_panic": "scheme_panic",

@@ -1,11 +1,9 @@
 """Reads a Scheme file as far as is needed to find its declarations."""
 
-import codecs
 import re
 from dataclasses import dataclass, field
-from pathlib import Path
 
-MOST_BYTES = 1 << 20
+from tacet_compiler.source import Error
 
 TOKEN = re.compile(
     r"""(?P<space>\s+)
@@ -16,10 +14,6 @@ TOKEN = re.compile(
       | (?P<atom>['`]|,@?|\#\\.[^\s()";]*|[^\s()";]+)""",
     re.VERBOSE | re.DOTALL,
 )
-
-
-class Error(Exception):
-    """Something that the user must put right."""
 
 
 @dataclass
@@ -41,22 +35,6 @@ class Form:
 
     def error(self, message: str) -> Error:
         return Error(f"{self.place}: {message}")
-
-
-def load(path: Path) -> str:
-    """Return the text of a file, however an editor saved it."""
-    with path.open("rb") as file:
-        data = file.read(MOST_BYTES + 1)
-    if len(data) > MOST_BYTES:
-        raise Error(f"{path}: the file is larger than 1 MiB")
-    wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    try:
-        text = data.decode("utf-16" if wide else "utf-8-sig")
-    except UnicodeDecodeError:
-        text = data.decode("cp1252", errors="replace")
-    if "\0" in text:
-        raise Error(f"{path}: this is not a text file")
-    return re.sub(r"\r\n?", "\n", text).rstrip("\x1a")
 
 
 def blank(text: str) -> str:

@@ -3,11 +3,12 @@
 import fcntl
 import re
 import resource
-import shutil
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
+
+from tacet_compiler.source import Error, find_program, load, plain_name
 
 from . import description, isolation, reader
 
@@ -24,13 +25,6 @@ def lift_stack_limit() -> None:
     """Stalin recurses deeply."""
     _, hard = resource.getrlimit(resource.RLIMIT_STACK)
     resource.setrlimit(resource.RLIMIT_STACK, (hard, hard))
-
-
-def find_stalin(program: str) -> Path:
-    found = shutil.which(program)
-    if not found:
-        raise reader.Error(f"cannot find '{program}': install the package stalin")
-    return Path(found).absolute()
 
 
 def run_stalin(stalin: Path, folder: Path, include: Path) -> str:
@@ -52,23 +46,18 @@ def run_stalin(stalin: Path, folder: Path, include: Path) -> str:
     remarks = re.sub(r"\n+", "\n", remarks).strip()
     output = folder / "tacet+main.c"
     if result.returncode or not output.exists():
-        raise reader.Error(f"Stalin failed:\n{remarks or result.returncode}")
+        raise Error(f"Stalin failed:\n{remarks or result.returncode}")
     if remarks:
         print(remarks, file=sys.stderr)
     return output.read_text(errors="replace")
 
 
-def plain_name(source: Path) -> str:
-    """Return a name that is safe in Scheme, in a URI and as a file's."""
-    return re.sub(r"[^\w-]", "_", source.stem, flags=re.ASCII)
-
-
 def translate(source: Path, stalin: str) -> str:
     """Return the C of a whole plugin, to be linked with the files in RUNTIME."""
-    forms, text = reader.parse(reader.load(source), str(source))
+    forms, text = reader.parse(load(source), str(source))
     plugin = description.describe(forms, str(source))
     if not re.search(r"\(\s*include\s|\bmake-voice\b", text, re.IGNORECASE):
-        raise reader.Error(f"{source}: define (make-voice key frequency velocity)")
+        raise Error(f"{source}: define (make-voice key frequency velocity)")
 
     name = plain_name(source)
     before, after = ((RUNTIME / f).read_text() for f in ("before.sc", "after.sc"))
@@ -77,8 +66,9 @@ def translate(source: Path, stalin: str) -> str:
         program = description.without_declarations(text, forms)
         (folder / f"{name}.sc").write_text(program + "\n", encoding="utf-8")
         (folder / "tacet+main.sc").write_text(f'{before}(include "{name}")\n{after}')
-        code = run_stalin(find_stalin(stalin), folder, source.resolve().parent)
+        compiler = find_program(stalin, "stalin")
+        code = run_stalin(compiler, folder, source.resolve().parent)
     try:
         return isolation.isolate(code) + plugin
-    except reader.Error as error:
-        raise reader.Error(f"{source}: {error}") from None
+    except Error as error:
+        raise Error(f"{source}: {error}") from None

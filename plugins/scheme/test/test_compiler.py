@@ -5,6 +5,8 @@ import tempfile
 import unittest
 from pathlib import Path
 
+from tacet_compiler.source import Error, load
+
 sys.path.insert(0, str(Path(__file__).parents[1]))
 
 from tacet_scheme import description, isolation, reader, translation  # noqa: E402
@@ -22,7 +24,7 @@ class Case(unittest.TestCase):
         return path
 
     def read(self, data):
-        forms, text = reader.parse(reader.load(self.write(data)), "a.sc")
+        forms, text = reader.parse(load(self.write(data)), "a.sc")
         code = description.describe(forms, "a.sc")
         return code, description.without_declarations(text, forms)
 
@@ -71,7 +73,7 @@ class Declarations(Case):
         }
         for text, message in mistakes.items():
             with self.subTest(text):
-                with self.assertRaisesRegex(reader.Error, f"^a.sc:2: .*{message}"):
+                with self.assertRaisesRegex(Error, f"^a.sc:2: .*{message}"):
                     self.read(PLUGIN + text)
 
     def test_limits(self):
@@ -83,13 +85,13 @@ class Declarations(Case):
             (b" " * (2**20 + 1), "1 MiB"),
             (b"\x7fELF\0", "not a text file"),
         ):
-            with self.assertRaisesRegex(reader.Error, message):
+            with self.assertRaisesRegex(Error, message):
                 self.read(data)
 
 
 class Translation(Case):
     def test_unknown_variables_are_refused_and_not_shared(self):
-        with self.assertRaisesRegex(reader.Error, "its own copy"):
+        with self.assertRaisesRegex(Error, "its own copy"):
             isolation.isolate("int (*a1)(void);\n")
 
     def test_an_address_is_that_in_the_instance(self):
@@ -103,5 +105,5 @@ class Translation(Case):
             ("(misspelt)", "my_synth.sc:3:.*Unbound"),
         ):
             path = self.write(f"{PLUGIN}(define (make-voice k f v)\n{body} #f)")
-            with self.assertRaisesRegex(reader.Error, message):
+            with self.assertRaisesRegex(Error, message):
                 translation.translate(path, "stalin")

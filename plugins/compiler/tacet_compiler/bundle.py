@@ -5,21 +5,29 @@ import shlex
 import shutil
 import subprocess
 import tempfile
+from dataclasses import dataclass
 from pathlib import Path
 
-from .reader import Error
-from .translation import RUNTIME
+from .source import Error
 
-LIBDIR = RUNTIME.parents[2]
+LIBDIR = Path(__file__).resolve().parents[3]
 COLLECTOR = "libtacet.so.0"
-PACKAGES = ["tacet-bdw", "tacet-lv2"]
 
 CFLAGS = """
     -O2 -std=c11 -D_GNU_SOURCE -fPIC -fvisibility=hidden
     -ffp-contract=off -fno-math-errno
 """.split()
-PROGRAM_FLAGS = ["-w", "-fno-strict-aliasing", "-fwrapv"]
 LDFLAGS = ["-Wl,-z,now,-z,relro,-z,defs,--as-needed,--gc-sections,-rpath,$ORIGIN"]
+
+
+@dataclass
+class Program:
+    """A plugin as C, and what it is built with."""
+
+    code: str
+    flags: list[str]  # For `code` alone.
+    runtime: Path  # A folder of C files and headers.
+    packages: list[str]  # For pkg-config.
 
 
 def run(command: list[str], folder: Path, **variables: str) -> str:
@@ -31,25 +39,28 @@ def run(command: list[str], folder: Path, **variables: str) -> str:
     return os.fsdecode(result.stdout)
 
 
-def pkg_config(option: str) -> list[str]:
+def pkg_config(option: str, packages: list[str]) -> list[str]:
     path = f"{LIBDIR / 'pkgconfig'}:{os.environ.get('PKG_CONFIG_PATH', '')}"
-    flags = run(["pkg-config", option, *PACKAGES], LIBDIR, PKG_CONFIG_PATH=path)
+    flags = run(["pkg-config", option, *packages], LIBDIR, PKG_CONFIG_PATH=path)
     return shlex.split(flags)
 
 
-def compile_bundle(code: str, binary: str, work: Path) -> Path:
+def compile_bundle(program: Program, binary: str, work: Path) -> Path:
     """Build the bundle in a folder below `work`, and return that."""
     bundle = work / "bundle"
     bundle.mkdir()
-    (work / "program.c").write_text(code)
+    (work / "program.c").write_text(program.code, encoding="utf-8")
     (work / "exports.map").write_text("{ global: lv2_descriptor; local: *; };\n")
 
     cc = shlex.split(os.environ.get("CC", "cc"))
-    compiler = [*cc, "-c", *CFLAGS, f"-I{RUNTIME}", *pkg_config("--cflags")]
-    run([*compiler, *PROGRAM_FLAGS, "program.c"], work)
-    run([*compiler, *map(str, RUNTIME.glob("*.c"))], work)
+    own_flags = shlex.split(os.environ.get("CFLAGS", ""))
+    includes = [f"-I{program.runtime}", *pkg_config("--cflags", program.packages)]
+    compiler = [*cc, "-c", *CFLAGS, *includes]
+    run([*compiler, *program.flags, *own_flags, "program.c"], work)
+    run([*compiler, *own_flags, *map(str, program.runtime.glob("*.c"))], work)
     objects = sorted(path.name for path in work.glob("*.o"))
-    linker = [*cc, *LDFLAGS, *objects, *pkg_config("--libs")]
+    libraries = pkg_config("--libs", program.packages)
+    linker = [*cc, *LDFLAGS, *objects, *libraries]
     shared = ["-shared", "-Wl,--version-script=exports.map"]
     run([*linker, *shared, "-o", f"bundle/{binary}"], work)
     shutil.copy(LIBDIR / COLLECTOR, bundle)
@@ -60,13 +71,13 @@ def compile_bundle(code: str, binary: str, work: Path) -> Path:
     return bundle
 
 
-def build(code: str, name: str, destination: Path) -> None:
+def build(program: Program, name: str, destination: Path) -> None:
     """Write the bundle `destination`. A failure leaves an earlier one as it was."""
     if not (LIBDIR / COLLECTOR).exists():
         raise Error("making a bundle needs an installed Tacet: run `./waf install`")
     destination.parent.mkdir(parents=True, exist_ok=True)
     with tempfile.TemporaryDirectory(prefix=".tacet-", dir=destination.parent) as work:
-        bundle = compile_bundle(code, f"{name}.so", Path(work).resolve())
+        bundle = compile_bundle(program, f"{name}.so", Path(work).resolve())
         destination.mkdir(exist_ok=True)
         for path in bundle.iterdir():
             path.replace(destination / path.name)  # A host may have the old one mapped.
