@@ -41,6 +41,7 @@ BUILD = [
     Need("libjack-jackd2-dev", "library", "jack"),
 ]
 STALIN = [Need("stalin", "program", "stalin"), Need("libgc-dev", "library", "bdw-gc")]
+FAUST = [Need("faust", "program", "faust"), Need("g++", "program", "c++")]
 MDA = [Need("mda-lv2", "file", "/usr/lib*/lv2/mda.lv2")]
 NUMPY = [Need("python3-numpy", "module", "numpy")]
 CMOCKA = [Need("libcmocka-dev", "library", "cmocka")]
@@ -52,6 +53,7 @@ CLANG = [
 ]
 TEST = [
     *STALIN,
+    *FAUST,
     *MDA,
     *NUMPY,
     *CMOCKA,
@@ -76,7 +78,7 @@ BY_COMMAND = {
     "shipcheck": [*TEST, Need("git", "program", "git")],
     "record": TEST,
     "fuzz": [*CLANG, *CMOCKA],
-    "bench": [*STALIN, *MDA, *NUMPY, *MIMALLOC],
+    "bench": [*STALIN, *FAUST, *MDA, *NUMPY, *MIMALLOC],
     "lint": [
         *(Need(name, "program", name) for name in LINTERS),
         *STALIN,

@@ -152,6 +152,14 @@ class InstallTest(unittest.TestCase):
         self.assertEqual(bundle_faults(bundle / "whistle.so", self.root), [])
         self.render(bundle, "--midi", self.song, "--preset", "Long")
 
+    def test_an_instrument_in_faust(self):
+        source = SOURCE / "plugins/faust/example/organ.dsp"
+        folder = self.root / "my plugins"
+        run(self.prefix / "bin/tacet-faust", source, "-o", folder)
+        bundle = folder / "organ.lv2"
+        self.assertEqual(bundle_faults(bundle / "organ.so", self.root), [])
+        self.render(bundle, "--midi", self.song, "--set", "echo=0")
+
     def test_a_new_effect(self):
         # Its name is also a target of the Makefile.
         home = self.new_plugin("install", "--effect")

@@ -1,0 +1,1 @@
+"""Makes an LV2 instrument or effect from a Faust file."""
