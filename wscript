@@ -17,6 +17,7 @@ Configure.autoconfig = "clobber"
 RULES = [
     "rules.configuration",
     "rules.toolchain",
+    "rules.cxx",
     "rules.libraries",
     "rules.packages",
     "rules.targets",

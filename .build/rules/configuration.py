@@ -9,7 +9,9 @@ from waflib.Build import BuildContext
 from waflib.Configure import ConfigurationContext, conf
 
 OPTIONS = "prefix bindir libdir lv2dir strict debug".split()
-ENVIRONMENT = "CC AR CFLAGS CPPFLAGS LDFLAGS LINKFLAGS PKG_CONFIG_PATH".split()
+ENVIRONMENT = """
+    CC CXX AR CFLAGS CXXFLAGS CPPFLAGS LDFLAGS LINKFLAGS PKG_CONFIG_PATH
+""".split()
 PACKAGE_DATABASE = Path("/var/lib/dpkg/status")
 
 

@@ -20,12 +20,12 @@ SHELL = [".ci/run", "**/*.sh"]
 
 def compile_command(task: Task.Task) -> dict[str, Any]:
     env = task.env
+    is_c = task.inputs[0].suffix() == ".c"
     return {
         "directory": task.get_cwd().abspath(),
         "file": task.inputs[0].abspath(),
         "arguments": [
-            "clang",
-            *env.CFLAGS,
+            *(["clang", *env.CFLAGS] if is_c else ["clang++", *env.CXXFLAGS]),
             *(f"-I{path}" for path in env.INCPATHS),
             *(f"-D{define}" for define in env.DEFINES),
             "-c",
@@ -49,7 +49,7 @@ class Lint(BuildContext):
         return [node.srcpath() for node in nodes if is_chosen(node.srcpath())]
 
     def write_database(self) -> set[Node]:
-        """Write how each C file is compiled, and return those files."""
+        """Write how each C or C++ file is compiled, and return those files."""
         commands: dict[Node, dict[str, Any]] = {}
         for target in self.declared_targets():
             if "c" in target.to_list(target.features):
@@ -62,7 +62,7 @@ class Lint(BuildContext):
 
     def c_jobs(self) -> list[runner.Job]:
         compiled = {node.srcpath() for node in self.write_database()}
-        files = self.files(["**/*.c", "**/*.h", "**/*.cpp"])
+        files = self.files(["**/*.c", "**/*.h", "**/*.cpp", "**/*.hpp"])
         formatter = ["clang-format", "--dry-run", "--Werror", *files]
         tidy = ["clang-tidy", "--quiet", "-p", self.bldnode.abspath()]
         return [runner.Job("clang-format", formatter)] * bool(files) + [

@@ -107,7 +107,7 @@ def install_headers(bld: BuildContext, folder: str, below: str = "") -> None:
     root = bld.path.find_dir(folder)
     bld.install_files(
         f"${{PREFIX}}/include/{below}",
-        root.ant_glob("**/*.h"),
+        root.ant_glob("**/*.h **/*.hpp"),
         cwd=root,
         relative_trick=True,
     )

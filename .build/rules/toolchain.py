@@ -74,7 +74,9 @@ def fix_addresses() -> None:
 
 def sanitize(env: ConfigSet, flags: list[str]) -> None:
     env.CC = env.LINK_CC = ["clang"]
-    env.append_value("CFLAGS", ["-O1", "-fno-omit-frame-pointer", *flags])
+    env.CXX = ["clang++"]
+    for name in ("CFLAGS", "CXXFLAGS"):
+        env.append_value(name, ["-O1", "-fno-omit-frame-pointer", *flags])
     env.append_value("LINKFLAGS", flags)
     env.LINKFLAGS_RESOLVED = []  # The program supplies the sanitizer's runtime.
 
@@ -82,6 +84,7 @@ def sanitize(env: ConfigSet, flags: list[str]) -> None:
 def cross_compile(env: ConfigSet) -> None:
     env.CROSS = env.DEST_CPU = "aarch64"
     env.CC = env.LINK_CC = ["aarch64-linux-gnu-gcc"]
+    env.CXX = []
     env.AR = ["aarch64-linux-gnu-ar"]
     env.STRIP = ["aarch64-linux-gnu-strip"]
     env.EMULATOR = ["qemu-aarch64", "-L", str(sysroot.ROOT)]
