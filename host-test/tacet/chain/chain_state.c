@@ -5,6 +5,7 @@
 #include "hosting/path.h"
 #include "hosting/setting.h"
 #include "hosting/state.h"
+#include "hosting/state_folder.h"
 
 #include <errno.h>
 #include <string.h>
@@ -22,38 +23,55 @@ static const char* after_plugin(const Chain* chain, size_t index, const char* te
   return NULL;
 }
 
-/// Loads the preset into each candidate that has it, and counts those.
-static size_t try_preset(Chain* chain, const char* text, bool prefixed, Error* error)
+typedef struct {
+  size_t count; ///< Of the plugins that have the preset
+  Instance* instance;
+  LilvState* state;
+  Error missing;
+} Search;
+
+static void find_preset(Search* search, const Chain* chain, const char* text,
+                        bool prefixed)
 {
-  size_t count = 0;
+  Error* const all = &search->missing;
+  const bool explained = all->text[0];
   for (size_t i = 0; i < chain->count; ++i) {
     const char* const name = prefixed ? after_plugin(chain, i, text) : text;
     Error missing;
-    if (name && state_load_preset(chain->instances[i], name, &missing)) {
-      ++count;
-    } else if (name) {
-      fail_further(error, "%s%s", error->text[0] ? ". " : "", missing.text);
+    LilvState* const state =
+        name ? state_find_preset(chain->instances[i], name, &missing) : NULL;
+    if (state) {
+      lilv_state_free(search->state);
+      search->state = state;
+      search->instance = chain->instances[i];
+      ++search->count;
+    } else if (name && !explained) {
+      fail_further(all, "%s%s", all->text[0] ? ". " : "", missing.text);
     }
   }
-  return count;
 }
 
 bool chain_load_preset(Chain* chain, const char* text, Error* error)
 {
-  Error prefixed = {""};
-  error->text[0] = '\0';
-  size_t count = try_preset(chain, text, true, &prefixed);
-  count = count ? count : try_preset(chain, text, false, error);
-  if (count > 1) {
-    return fail(error,
-                "several plugins have the preset '%s'; put a name or a position in "
-                "front, and a dot",
-                text);
+  Search search = {0};
+  find_preset(&search, chain, text, true);
+  if (!search.count) {
+    find_preset(&search, chain, text, false);
   }
-  if (!count && prefixed.text[0]) {
-    *error = prefixed;
+  bool loaded = false;
+  if (search.count > 1) {
+    fail(error,
+         "several plugins have the preset '%s'; put the plugin's position in front, "
+         "and a dot",
+         text);
+  } else if (!search.count) {
+    *error = search.missing;
+  } else {
+    loaded = state_restore_with(search.instance, search.state, NULL, error) ||
+             fail_within(error, "cannot load the preset '%s'", text);
   }
-  return count == 1;
+  lilv_state_free(search.state);
+  return loaded;
 }
 
 static bool bundle_path(Path* path, const Chain* chain, size_t index,

@@ -2,9 +2,10 @@
 
 #include "path.h"
 
-#include <dirent.h>
+#include <errno.h>
 #include <ftw.h>
 #include <stdio.h>
+#include <string.h>
 #include <sys/stat.h>
 #include <unistd.h>
 
@@ -21,41 +22,39 @@ static bool copy_stream(FILE* from, FILE* to)
   return true;
 }
 
-static bool copy_link(const char* path, Error* error)
+bool folder_finish_file(FILE* file, bool written, const char* path, Error* error)
 {
-  struct stat status;
-  if (lstat(path, &status) || !S_ISLNK(status.st_mode) || stat(path, &status) ||
-      !S_ISREG(status.st_mode)) {
-    return true; // A link to a folder, or to a missing file, stays a link
+  written =
+      (file && written && !fflush(file) && (!fsync(fileno(file)) || errno == EINVAL)) ||
+      fail_file(error, "write", path);
+  if (file) {
+    fclose(file);
   }
-  FILE* const from = fopen(path, "rb");
+  return written;
+}
+
+bool folder_copy_file(const char* source, const char* target, Error* error)
+{
+  FILE* const from = fopen(source, "rb");
   if (!from) {
-    return fail_file(error, "read", path);
+    return fail_file(error, "read", source);
   }
-  FILE* const to = unlink(path) ? NULL : fopen(path, "wbx");
-  bool copied = to && copy_stream(from, to);
-  copied = to && !fclose(to) && copied;
-  if (!copied) {
-    fail_file(error, "write", path);
-  }
+  FILE* const to = fopen(target, "wbx");
+  const bool copied =
+      folder_finish_file(to, to && copy_stream(from, to), target, error);
   fclose(from);
   return copied;
 }
 
-bool folder_copy_links(const char* folder, Error* error)
+void folder_make_parents(const char* path)
 {
-  DIR* const directory = opendir(folder);
-  if (!directory) {
-    return fail_file(error, "read", folder);
+  for (const char* slash = path; *slash && (slash = strchr(slash + 1, '/'));) {
+    Path parent;
+    Error ignored;
+    if (path_format(&parent, &ignored, "%.*s", (int)(slash - path), path)) {
+      mkdir(parent.text, ACCESSPERMS);
+    }
   }
-  bool copied = true;
-  for (const struct dirent* entry; copied && (entry = readdir(directory));) {
-    Path path;
-    copied = path_format(&path, error, "%s/%s", folder, entry->d_name) &&
-             copy_link(path.text, error);
-  }
-  closedir(directory);
-  return copied;
 }
 
 // The old folder steps aside first, since not every file system can swap two.

@@ -1,19 +1,10 @@
 #include "state.h"
 
-#include "folder.h"
-#include "path.h"
-
 #include <lv2/presets/presets.h>
-#include <lv2/state/state.h>
-#include <serd/serd.h>
 
-#include <stdio.h>
-#include <stdlib.h>
+#include <math.h>
 #include <string.h>
 #include <strings.h>
-#include <sys/stat.h>
-
-#define STATE_FILE "state.ttl"
 
 static Port* control_input(const Instance* instance, const char* symbol)
 {
@@ -30,47 +21,91 @@ static const void* get_value(const char* symbol, void* instance, uint32_t* size,
   return port->is_free_wheel ? &port->initial : port->buffer;
 }
 
+/// NaN if the value is no number.
+static float number_of(const Instance* instance, const void* value, uint32_t type)
+{
+  const Urids* const urids = world_urids(instance_world(instance));
+  const bool is_int = type == urids->atom_Int || type == urids->atom_Bool;
+  return type == urids->atom_Float    ? *(const float*)value
+         : type == urids->atom_Double ? (float)*(const double*)value
+         : type == urids->atom_Long   ? (float)*(const int64_t*)value
+         : is_int                     ? (float)*(const int32_t*)value
+                                      : NAN;
+}
+
 static void set_value(const char* symbol, void* instance, const void* value,
                       uint32_t size, uint32_t type)
 {
   (void)size;
-  const Urids* const urids = world_urids(instance_world(instance));
   Port* const port = control_input(instance, symbol);
-  if (!port) {
-    return;
-  }
-  if (type == urids->atom_Float) {
-    port_set_value(port, *(const float*)value);
-  } else if (type == urids->atom_Double) {
-    port_set_value(port, (float)*(const double*)value);
-  } else if (type == urids->atom_Int || type == urids->atom_Bool) {
-    port_set_value(port, (float)*(const int32_t*)value);
-  } else if (type == urids->atom_Long) {
-    port_set_value(port, (float)*(const int64_t*)value);
+  const float number = number_of(instance, value, type);
+  if (port && !isnan(number)) {
+    port_set_value(port, number);
   }
 }
 
-static LilvState* capture(Instance* instance, const char* folder, Error* error)
+typedef struct {
+  const Instance* instance;
+  Error* error;
+  bool fits;
+} Fitting;
+
+static void try_value(const char* symbol, void* data, const void* value, uint32_t size,
+                      uint32_t type)
 {
+  (void)size;
+  Fitting* const self = data;
+  if (!control_input(self->instance, symbol)) {
+    self->fits = fail(self->error, "this version of %s has no control '%s'",
+                      instance_name(self->instance), symbol);
+  } else if (isnan(number_of(self->instance, value, type))) {
+    self->fits = fail(self->error, "the value of '%s' is not a number", symbol);
+  }
+}
+
+bool state_fits(const Instance* instance, const LilvState* state, Error* error)
+{
+  Fitting fitting = {instance, error, true};
+  lilv_state_emit_port_values(state, try_value, &fitting);
+  return fitting.fits;
+}
+
+LilvState* state_capture_with(Instance* instance, StateFiles* files, Error* error)
+{
+  StateProxy proxy;
+  state_proxy_init(&proxy, instance, files);
   LilvState* const state = lilv_state_new_from_instance(
-      instance_plugin(instance), instance_lilv(instance),
-      world_map(instance_world(instance)), NULL, folder, folder, folder, get_value,
-      instance, LV2_STATE_IS_POD | LV2_STATE_IS_PORTABLE, instance_features(instance));
+      instance_plugin(instance), &proxy.lilv, world_map(instance_world(instance)), NULL,
+      NULL, NULL, NULL, get_value, instance, LV2_STATE_IS_POD | LV2_STATE_IS_PORTABLE,
+      instance_features(instance));
   if (!state) {
     fail(error, "%s: cannot capture the state", instance_name(instance));
+  } else if (!state_proxy_check(&proxy, !proxy.stored, error)) {
+    lilv_state_free(state);
+    return NULL;
   }
   return state;
 }
 
+bool state_restore_with(Instance* instance, const LilvState* state, StateFiles* files,
+                        Error* error)
+{
+  StateProxy proxy;
+  state_proxy_init(&proxy, instance, files);
+  lilv_state_restore(state, &proxy.lilv, set_value, instance, 0,
+                     instance_features(instance));
+  return state_proxy_check(&proxy, !lilv_state_get_num_properties(state), error);
+}
+
 LilvState* state_capture(Instance* instance, Error* error)
 {
-  return capture(instance, NULL, error);
+  return state_capture_with(instance, NULL, error);
 }
 
 void state_restore(Instance* instance, const LilvState* state)
 {
-  lilv_state_restore(state, instance_lilv(instance), set_value, instance, 0,
-                     instance_features(instance));
+  Error ignored;
+  state_restore_with(instance, state, NULL, &ignored);
 }
 
 LilvNodes* state_presets(World* world, const LilvPlugin* plugin)
@@ -84,7 +119,7 @@ LilvNodes* state_presets(World* world, const LilvPlugin* plugin)
   return presets;
 }
 
-bool state_load_preset(Instance* instance, const char* name, Error* error)
+LilvState* state_find_preset(const Instance* instance, const char* name, Error* error)
 {
   World* const world = instance_world(instance);
   LilvNodes* const presets = state_presets(world, instance_plugin(instance));
@@ -104,122 +139,5 @@ bool state_load_preset(Instance* instance, const char* name, Error* error)
     lilv_node_free(label);
   }
   lilv_nodes_free(presets);
-  if (!state) {
-    return false;
-  }
-  state_restore(instance, state);
-  lilv_state_free(state);
-  return true;
-}
-
-static SerdStatus note_syntax_error(void* data, const SerdError* cause)
-{
-  unsigned* const line = data;
-  *line = *line ? *line : cause->line;
-  return SERD_SUCCESS;
-}
-
-// lilv overlooks syntax errors and failed writes, and would use half a state.
-static bool check_syntax(const char* path, Error* error)
-{
-  FILE* const file = fopen(path, "rb");
-  if (!file) {
-    return fail_file(error, "read", path);
-  }
-  SerdReader* const reader =
-      serd_reader_new(SERD_TURTLE, NULL, NULL, NULL, NULL, NULL, NULL);
-  unsigned line = 0;
-  serd_reader_set_error_sink(reader, note_syntax_error, &line);
-  const bool empty = ungetc(fgetc(file), file) == EOF;
-  const SerdStatus status = serd_reader_read_file_handle(reader, file, NULL);
-  serd_reader_free(reader);
-  fclose(file);
-  if (line) {
-    return fail(error, "'%s' is not valid Turtle in UTF-8, at line %u", path, line);
-  }
-  return (!empty && !status) || fail(error, "'%s' is empty or cut short", path);
-}
-
-static LilvState* read_state(Instance* instance, const char* folder, Error* error)
-{
-  World* const world = instance_world(instance);
-  const LilvPlugin* const plugin = instance_plugin(instance);
-  Path given;
-  Path file;
-  if (!path_format(&given, error, "%s/" STATE_FILE, folder) ||
-      !check_syntax(given.text, error) || !path_absolute(&file, given.text, error)) {
-    return NULL;
-  }
-  LilvState* const state =
-      lilv_state_new_from_file(world_lilv(world), world_map(world), NULL, file.text);
-  const LilvNode* const owner = state ? lilv_state_get_plugin_uri(state) : NULL;
-  if (owner && lilv_node_equals(owner, lilv_plugin_get_uri(plugin))) {
-    return state;
-  }
-  fail(error, "'%s' is not a state of %s", given.text, plugin_uri(plugin));
-  lilv_state_free(state);
-  return NULL;
-}
-
-static bool write_state(Instance* instance, const char* folder, Error* error)
-{
-  World* const world = instance_world(instance);
-  const bool failed_earlier = instance_failed(instance, error);
-  Path file;
-  LilvState* const state = path_format(&file, error, "%s/" STATE_FILE, folder)
-                               ? capture(instance, folder, error)
-                               : NULL;
-  if (!state) {
-    return false;
-  }
-  const int status =
-      lilv_state_save(world_lilv(world), world_map(world), world_unmap(world), state,
-                      NULL, folder, STATE_FILE);
-  lilv_state_free(state);
-  if (!failed_earlier && instance_failed(instance, error)) {
-    return false;
-  }
-  if (status || !check_syntax(file.text, error)) {
-    return fail(error, "it could not be written whole; is the disk full?");
-  }
-  return folder_copy_links(folder, error);
-}
-
-bool state_save(Instance* instance, const char* folder, Error* error)
-{
-  Path target;
-  Path file;
-  Path draft;
-  if (!path_absolute(&target, folder, error) ||
-      !path_format(&file, error, "%s/" STATE_FILE, target.text) ||
-      !path_format(&draft, error, "%s.XXXXXX", target.text)) {
-    return false;
-  }
-  if (path_exists(target.text) && !path_exists(file.text)) {
-    return fail(error, "will not replace '%s', which is no saved state", folder);
-  }
-  if (!mkdtemp(draft.text)) {
-    return fail_file(error, "write", folder);
-  }
-  struct stat parent;
-  if (!stat(path_parent(&draft).text, &parent)) {
-    chmod(draft.text, parent.st_mode & 0775U); // mkdtemp() made it private
-  }
-  if (!write_state(instance, draft.text, error) ||
-      !folder_replace(draft.text, target.text, error)) {
-    folder_remove(draft.text);
-    return fail_within(error, "cannot save the state to '%s'", folder);
-  }
-  return true;
-}
-
-bool state_load(Instance* instance, const char* folder, Error* error)
-{
-  LilvState* const state = read_state(instance, folder, error);
-  if (!state) {
-    return false;
-  }
-  state_restore(instance, state);
-  lilv_state_free(state);
-  return true;
+  return state;
 }

@@ -5,24 +5,26 @@
 #ifndef HOST_STATE_H
 #define HOST_STATE_H
 
-#include "instance.h"
+#include "state_proxy.h"
 
 /// Captures the state in memory.  Free it with lilv_state_free().
 LilvState* state_capture(Instance* instance, Error* error);
 
+/// Restores as most hosts do, whatever the plugin answers.
 void state_restore(Instance* instance, const LilvState* state);
+
+/// The same two, with the caller's `files`, or lilv's if that is null.
+LilvState* state_capture_with(Instance* instance, StateFiles* files, Error* error);
+bool state_restore_with(Instance* instance, const LilvState* state, StateFiles* files,
+                        Error* error);
+
+/// Fails if the state has a value that no control of the plugin can take.
+bool state_fits(const Instance* instance, const LilvState* state, Error* error);
 
 /// The URIs of a plugin's presets, with their data loaded.  The caller frees them.
 LilvNodes* state_presets(World* world, const LilvPlugin* plugin);
 
-/// Restores the preset with this label (in either case) or URI.
-bool state_load_preset(Instance* instance, const char* name, Error* error);
-
-/// Saves a preset bundle, with a copy of every file that the state refers to.
-/// An earlier state in `folder` is replaced only when the new one is complete.
-bool state_save(Instance* instance, const char* folder, Error* error);
-
-/// Restores from a folder that state_save() wrote, wherever it is now.
-bool state_load(Instance* instance, const char* folder, Error* error);
+/// The preset with this label (in either case) or URI.  Free it with lilv_state_free().
+LilvState* state_find_preset(const Instance* instance, const char* name, Error* error);
 
 #endif

@@ -35,6 +35,7 @@ static void map_urids(World* world)
       .atom_Path = world_urid(world, LV2_ATOM__Path),
       .atom_Sequence = world_urid(world, LV2_ATOM__Sequence),
       .atom_String = world_urid(world, LV2_ATOM__String),
+      .atom_URID = world_urid(world, LV2_ATOM__URID),
       .log_Error = world_urid(world, LV2_LOG__Error),
       .log_Trace = world_urid(world, LV2_LOG__Trace),
       .log_Warning = world_urid(world, LV2_LOG__Warning),

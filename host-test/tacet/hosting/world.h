@@ -21,6 +21,7 @@ typedef struct {
   LV2_URID atom_Path;
   LV2_URID atom_Sequence;
   LV2_URID atom_String;
+  LV2_URID atom_URID;
   LV2_URID log_Error;
   LV2_URID log_Trace;
   LV2_URID log_Warning;

@@ -44,6 +44,60 @@ class State(ProbeCase):
         self.assertEqual(self.level("probe", load_state="state"), 0.75)
         self.assertEqual(len(list((self.folder / "state").iterdir())), 1)
 
+    def test_every_legal_name_survives(self):
+        every_byte = bytes(b for b in range(1, 256) if b != ord("/"))
+        names = ["take 12:30", "a:b", "file:x", "a\nb", "%41%", "state.ttl", " ", "2"]
+        for name in (*names, "manifest.ttl", "x" * 255, os.fsdecode(every_byte)):
+            with self.subTest(name=name):
+                state = self.folder / "states" / name
+                state.mkdir(parents=True)
+                (self.folder / name).write_text("0.25")
+                self.level("probe", set={"file": name}, save_state=state)
+                (self.folder / name).unlink()
+                self.level("probe", load_state=state, save_state=state)
+                self.assertEqual(self.level("probe", load_state=state), 0.25)
+                files = [path for path in state.rglob("*") if path.is_file()]
+                copies = [path.name for path in files if path.read_text() == "0.25"]
+                self.assertEqual(copies, [name])
+
+    def save_and_edit(self, old, new):
+        """Save a state with the file a.txt, and return its edited Turtle."""
+        (self.folder / "a.txt").write_text("0.25")
+        self.level("probe", set={"file": "a.txt"}, save_state="state")
+        path = self.folder / "state/probe.preset.lv2/state.ttl"
+        self.assertIn(old, path.read_text())
+        path.write_text(path.read_text().replace(old, new))
+        return path
+
+    def test_names_as_the_first_release_spelled_them(self):
+        for name, uri in {
+            "take 12:30.txt": "take%2012:30.txt",
+            "a:b.txt": "a:b.txt",
+            "file:x": "file:x",
+            "100%41": "100%%41",
+            "two\nlines.txt": "two%A",
+        }.items():
+            with self.subTest(name=name):
+                bundle = self.save_and_edit("<a.txt>", f"<{uri}>").parent
+                (bundle / "a.txt").rename(bundle / name)
+                level = self.level("probe", load_state="state", save_state="state")
+                self.assertEqual((level, (bundle / name).read_text()), (0.25, "0.25"))
+
+    def test_a_state_that_does_not_load_whole_is_kept(self):
+        for old, new, cause in (
+            ("<a.txt>", "<gone.txt>", "gone.txt': No such file"),
+            ("<a.txt>", "3", "a value is of the wrong type"),
+            ('"offset"', '"newer"', "no control 'newer'"),
+            ("pset:value 0.0", 'pset:value "loud"', "is not a number"),
+        ):
+            with self.subTest(new=new):
+                path = self.save_and_edit(old, new)
+                text = path.read_text()
+                both = {"load_state": "state", "save_state": "state"}
+                self.assertIn(cause, self.render_error("probe", **both))
+                self.assertEqual(path.read_text(), text)
+                self.assertTrue(path.with_name("a.txt").exists())
+
     def test_a_setting_wins_over_the_state(self):
         (self.folder / "a.txt").write_text("0.25")
         (self.folder / "b.txt").write_text("0.5")

@@ -243,6 +243,9 @@ static LV2_State_Status restore(LV2_Handle handle, LV2_State_Retrieve_Function r
   uint32_t type = 0;
   const char* const saved =
       retrieve(state, urid(self, URI "#file"), &size, &type, &flags);
+  if (saved && type != urid(self, LV2_ATOM__Path)) {
+    return LV2_STATE_ERR_BAD_TYPE;
+  }
   if (paths && saved) {
     char* const path = paths->absolute_path(paths->handle, saved);
     self->schedule->schedule_work(self->schedule->handle, (uint32_t)strlen(path) + 1,

@@ -1,0 +1,33 @@
+// Stands between lilv and a plugin's save() and restore().
+//
+// lilv drops the status that those return, and would then save or use half a state.
+
+#ifndef HOST_STATE_PROXY_H
+#define HOST_STATE_PROXY_H
+
+#include "instance.h"
+
+#include <lv2/state/state.h>
+
+/// The files of a state that is kept in a folder.
+typedef struct {
+  LV2_State_Map_Path map_path; ///< Given to the plugin in place of lilv's
+  LV2_State_Make_Path make_path;
+} StateFiles;
+
+typedef struct {
+  LilvInstance lilv; ///< To give to lilv
+  Instance* instance;
+  StateFiles* files; ///< Or null, for a state in memory or a preset
+  LV2_State_Store_Function store;
+  LV2_State_Handle state;
+  bool stored; ///< The plugin had something to save
+  LV2_State_Status status;
+} StateProxy;
+
+void state_proxy_init(StateProxy* proxy, Instance* instance, StateFiles* files);
+
+/// Fails if the plugin did.  A state that is `empty` may lack what it asked for.
+bool state_proxy_check(const StateProxy* proxy, bool empty, Error* error);
+
+#endif
