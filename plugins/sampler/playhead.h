@@ -1,7 +1,9 @@
-// One pass through a sample at a changing speed, with or without a loop.
+// One journey through a sample at a changing speed, with or without a loop.
 
 #ifndef TACET_SAMPLER_PLAYHEAD_H
 #define TACET_SAMPLER_PLAYHEAD_H
+
+#include "loop.h"
 
 #include <tacet/lv2/kit.h>
 #include <tacet/lv2/resample.h>
@@ -18,23 +20,12 @@ typedef struct {
   float channels[2][TACET_TICK * TACET_MAX_SPEED + 2 * MAX_REACH + 2];
 } Scratch;
 
-/// In frames. The last `fade` before `end` blend into those before `start`.
-typedef struct {
-  int64_t start;
-  int64_t end; ///< 0 for no loop.
-  int64_t fade;
-} Loop;
-
 /// Zeroed, it is at the start of a sample with no loop.
 typedef struct {
   Loop loop;
-  int64_t position; ///< As if the loop's rounds were laid end to end.
+  int64_t position; ///< As if the loop's passes were laid end to end.
   int64_t step;     ///< Above 0, and at most TACET_MAX_SPEED frames.
 } Playhead;
-
-/// Returns the loop between two fractions of the sample's own loop, in either order.
-Loop loop_between(const TacetSample* sample, double from, double to,
-                  double fade_seconds);
 
 /// Writes the next block, and returns false if nothing is left after it.
 bool playhead_render(Playhead* head, const TacetSample* sample,

@@ -4,6 +4,7 @@
 // cannot disturb it, and the collector lets the old one go with its last voice.
 
 #include "playhead.h"
+#include "sample_file.h"
 
 #include <tacet/lv2/dsp.h>
 #include <tacet/lv2/plugin.h>
@@ -18,11 +19,15 @@ enum {
   ONE_SHOT
 };
 
+#define DEFAULT_ROOT 60
+
 typedef struct {
   const TacetRef* sample;
+  const TacetRef* reads_root; ///< See sample_file.h.
   const TacetResampler* resampler;
   Scratch* scratch;
-  float root_frequency; ///< Rounded as a note's is, so that the root plays unchanged.
+  Loop planned_loop; ///< Worked out by the first note after a change.
+  bool said_no_sample;
 
   float root, tune;
   float trigger, attack, decay, sustain, release;
@@ -36,14 +41,21 @@ typedef struct {
   const TacetRef* sample;
   TacetAdsr* envelope;
   Playhead head;
+  double marked_root; ///< The note that its file says it holds, or 0.
   bool one_shot;
 } Voice;
 
 /// Returns how many of the sample's frames pass in each frame of `note`.
-static double speed_of(TacetKit* kit, const TacetSample* sample, const TacetNote* note)
+static double speed_of(TacetKit* kit, const TacetSample* sample, double marked_root,
+                       const TacetNote* note)
 {
   const Sampler* const self = tacet_instance(kit);
-  return (double)tacet_frequency(kit, note) / self->root_frequency * sample->rate /
+  const bool is_marked = marked_root > 0.0 && self->root == DEFAULT_ROOT;
+  const double root = (is_marked ? marked_root : self->root) - self->tune / 100.0;
+
+  // Rounded as a note's frequency is, so that the root plays unchanged
+  const float root_frequency = (float)tacet_equal_temperament(root);
+  return (double)tacet_frequency(kit, note) / root_frequency * sample->rate /
          tacet_rate(kit);
 }
 
@@ -51,9 +63,11 @@ static bool render(TacetKit* kit, TacetSound* sound, const TacetBlock* block)
 {
   const Sampler* const self = tacet_instance(kit);
   Voice* const voice = (Voice*)sound;
-  const TacetSample* const sample = tacet_ref_data(voice->sample);
+  const TacetMarkedSample* const file = tacet_ref_data(voice->sample);
+  const TacetSample* const sample = &file->sample;
   if (block->tick) {
-    const double speed = fmin(speed_of(kit, sample, sound->note), TACET_MAX_SPEED);
+    const double speed =
+        fmin(speed_of(kit, sample, voice->marked_root, sound->note), TACET_MAX_SPEED);
     voice->head.step = llround(fmax(speed * (double)TACET_ONE_FRAME, 1.0));
   }
 
@@ -79,10 +93,21 @@ static void release(TacetKit* kit, TacetSound* sound)
 static const TacetSoundType voice_type = {
     .size = sizeof(Voice), .render = render, .release = release, .stereo = true};
 
-static void start_voice(TacetKit* kit, const Sampler* self, const TacetNote* note)
+static void start_voice(TacetKit* kit, Sampler* self, const TacetNote* note)
 {
-  const TacetSample* const sample = tacet_ref_data(self->sample);
-  if (!sample || speed_of(kit, sample, note) > TACET_MAX_SPEED) {
+  const TacetMarkedSample* const file = tacet_ref_data(self->sample);
+  if (!file) {
+    if (!self->said_no_sample) {
+      tacet_log(kit, TACET_LOG_WARNING,
+                "notes are silent, since it has no file: choose one as `sample`");
+    }
+    self->said_no_sample = true;
+    return;
+  }
+  self->said_no_sample = false;
+
+  const double marked_root = self->reads_root ? file->root : 0.0;
+  if (speed_of(kit, &file->sample, marked_root, note) > TACET_MAX_SPEED) {
     return;
   }
 
@@ -95,11 +120,13 @@ static void start_voice(TacetKit* kit, const Sampler* self, const TacetNote* not
     return;
   }
 
-  if (self->loop > 0.0F) {
-    voice->head.loop = loop_between(sample, self->loop_start / 100.0,
-                                    self->loop_end / 100.0, self->loop_fade / 1000.0);
+  if (self->loop > 0.0F && !self->planned_loop.end) {
+    self->planned_loop = loop_between(file, self->loop_start / 100.0,
+                                      self->loop_end / 100.0, self->loop_fade / 1000.0);
   }
 
+  voice->head.loop = self->planned_loop;
+  voice->marked_root = marked_root;
   voice->sample = self->sample;
   voice->envelope = envelope;
   voice->one_shot = self->trigger == ONE_SHOT && !voice->head.loop.end;
@@ -128,8 +155,7 @@ static void changed(TacetKit* kit, void* instance)
 {
   (void)kit;
   Sampler* const self = instance;
-  self->root_frequency =
-      (float)tacet_equal_temperament(self->root - self->tune / 100.0);
+  self->planned_loop = (Loop){0};
 }
 
 static void process(TacetKit* kit, void* instance, const TacetBlock* block)
@@ -144,9 +170,10 @@ static void process(TacetKit* kit, void* instance, const TacetBlock* block)
 }
 
 static const TacetControl controls[] = {
-    TACET_CONTROL(Sampler, root, "Root note", TACET_RANGE(0, 60, 127),
+    TACET_CONTROL(Sampler, root, "Root note", TACET_RANGE(0, DEFAULT_ROOT, 127),
                   .flags = TACET_INTEGER, .unit = LV2_UNITS__midiNote, .group = "Pitch",
-                  .comment = "The note that the file holds."),
+                  .comment = "The note that the file holds. At 60, a note that is "
+                             "marked in the file counts instead."),
     TACET_CONTROL(Sampler, tune, "Fine tune", TACET_RANGE(-100, 0, 100),
                   .unit = LV2_UNITS__cent, .group = "Pitch"),
 
@@ -175,7 +202,8 @@ static const TacetControl controls[] = {
                   .unit = LV2_UNITS__pc, .group = "Loop"),
     TACET_CONTROL(Sampler, loop_fade, "Loop crossfade", TACET_RANGE(0, 10, 1000),
                   .unit = LV2_UNITS__ms, .group = "Loop",
-                  .comment = "Hides the seam. Use 0 for a file that is cut to loop."),
+                  .comment = "Up to 10 ms only removes a click from the seam. More "
+                             "blends the loop's ends."),
 
     TACET_CONTROL(Sampler, velocity, "Velocity sensitivity", TACET_RANGE(0, 100, 100),
                   .unit = LV2_UNITS__pc, .group = "Level"),
@@ -184,9 +212,11 @@ static const TacetControl controls[] = {
 };
 
 static const TacetProperty properties[] = {
-    TACET_PROPERTY(Sampler, sample, "Sample", .load = tacet_load_sample,
+    TACET_PROPERTY(Sampler, sample, "Sample", .load = load_sample_file,
                    .extensions = TACET_SAMPLE_EXTENSIONS,
                    .comment = "A mono or stereo sound file, at any rate."),
+    TACET_PROPERTY(Sampler, reads_root, "Reads the root note", .save = save_reads_root,
+                   .restore = restore_reads_root),
 };
 
 static const TacetPreset presets[] = {

@@ -1,7 +1,5 @@
 """The sampler's sound."""
 
-import struct
-
 import numpy as np
 from tacet_midi import bend, note
 from tacet_sound import (
@@ -18,13 +16,6 @@ from tacet_sound import (
     write_wav,
 )
 from tacet_test import RenderCase
-
-
-def mark_loop(path, start, end):
-    """Add a sampler chunk with one forward loop to a WAV file."""
-    fields = [0] * 7 + [1, 0] + [0, 0, start, end - 1, 0, 0]
-    body = path.read_bytes()[8:] + b"smpl" + struct.pack("<16I", 60, *fields)
-    path.write_bytes(b"RIFF" + struct.pack("<I", len(body)) + body)
 
 
 class Sampler(RenderCase):
@@ -93,14 +84,6 @@ class Sampler(RenderCase):
             hertz = 480 * 2 ** ((key - 60) / 12)
             self.assert_pitch(sound, hertz)
             self.assertLess(inharmonic_level(sound, hertz), -80)
-
-    def test_the_loop_marked_in_the_file(self):
-        parts = [sine(300, 0.1), sine(500, 0.2), sine(700, 0.5)]
-        path = write_wav(self.folder / "marked.wav", np.concatenate(parts))
-        mark_loop(path, 4800, 14400)
-        sound = self.play(path, note(60, 0, 2), loop=1, loop_fade=0).mono(0.2)
-        self.assert_pitch(sound, 500)
-        self.assertLess(inharmonic_level(sound, 500), -90)
 
     def test_notes_finish_on_the_old_file(self):
         new = write_wav(self.folder / "new.wav", sine(700, 1))

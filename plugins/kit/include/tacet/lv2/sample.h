@@ -1,6 +1,6 @@
 // Sound files, which a process holds once however many plugins play them.
 //
-// A plugin that calls tacet_load_sample() must also link libsndfile.
+// A plugin that loads them must also link libsndfile.
 
 #ifndef TACET_LV2_SAMPLE_H
 #define TACET_LV2_SAMPLE_H
@@ -37,6 +37,24 @@ typedef struct {
 /// if no plugin in the process holds it as it now is on disk, and logs a warning if
 /// part of the file is unusable. [job]
 TacetShared* tacet_load_sample(TacetJob* job, const char* path);
+
+typedef enum {
+  TACET_FORWARD_LOOP,
+  TACET_BACKWARD_LOOP,    ///< Plays on to the loop's end, and from then on backwards.
+  TACET_ALTERNATING_LOOP, ///< Turns round at both ends.
+} TacetLoopKind;
+
+/// A sample with what its WAV, AIFF or FLAC file says about playing it as an
+/// instrument.
+typedef struct {
+  TacetSample sample;
+  TacetLoopKind loop_kind;
+  double root; ///< The MIDI note that it holds, with a fraction, or else 0.
+} TacetMarkedSample;
+
+/// Like tacet_load_sample(), with which it shares the frames, but the value is a
+/// TacetMarkedSample. A mark that makes no sense is left out with a warning. [job]
+TacetShared* tacet_load_marked_sample(TacetJob* job, const char* path);
 
 TACET_END_DECLS
 
