@@ -125,9 +125,9 @@ static const TacetControl controls[] = {
 
 static const TacetProperty properties[] = {
     TACET_PROPERTY(Tuning, scale, "Scale", .load = load_scale, .extensions = "scl",
-                   .comment = "A Scala scale (.scl)."),
+                   .by_extension = true, .comment = "A Scala scale (.scl)."),
     TACET_PROPERTY(Tuning, mapping, "Keyboard mapping", .load = load_mapping,
-                   .extensions = "kbm",
+                   .extensions = "kbm", .by_extension = true,
                    .comment = "A Scala keyboard mapping (.kbm). Without one, the scale "
                               "starts on middle C and takes one key for each degree."),
 };

@@ -3,6 +3,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
+#include <strings.h>
 
 /// Room in an offline heap for the rounding of sizes, beyond an eighth of the request.
 #define BUILD_MARGIN ((size_t)1 << 20U)
@@ -115,10 +116,42 @@ void tacet_job_set_path(TacetJob* job, Property* property, const char* path)
   announce(job);
 }
 
-/// After a failure the old path is reported again, so that the host shows the truth.
-static bool serve_request(TacetJob* job, Property* property)
+static bool lists_extension(const Property* property, const char* path)
 {
-  const char* const path = mailbox_path(&property->request);
+  const char* const dot = strrchr(path, '.');
+  const char* list = property->element.spec->extensions;
+  while (dot && list && *(list += strspn(list, ", "))) {
+    const size_t length = strcspn(list, ", ");
+    if (length == strlen(dot + 1) && !strncasecmp(list, dot + 1, length)) {
+      return true;
+    }
+    list += length;
+  }
+  return false;
+}
+
+/// Returns the property that takes a file which was chosen for `asked`.
+static Property* taker_of(const TacetKit* kit, Property* asked, const char* path)
+{
+  for (size_t i = 0; i < kit->properties.count && !lists_extension(asked, path); ++i) {
+    Property* const other = &kit->properties.all[i];
+    const TacetProperty* const spec = other->element.spec;
+    if (spec->load && spec->by_extension && lists_extension(other, path)) {
+      return other;
+    }
+  }
+  return asked;
+}
+
+/// A path that stays is reported again, so that the host shows the truth.
+static bool serve_request(TacetJob* job, Property* asked)
+{
+  const char* const path = mailbox_path(&asked->request);
+  Property* const property = taker_of(job->kit, asked, path);
+  if (property != asked) {
+    tacet_job_set_path(job, asked, asked->path.text);
+  }
+
   const bool loaded = tacet_job_load(job, property, path);
   if (loaded) {
     // Relaxed, since the announcement of the path releases it

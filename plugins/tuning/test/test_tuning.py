@@ -53,6 +53,18 @@ class Tuning(RenderCase):
         expected = {61: 0, 60: 264, 64: 330, 66: 0, 69: 440, 79: 792}
         self.assert_keys(expected, "tuning", "sampler", set=settings)
 
+    def test_either_parameter_takes_either_kind_of_file(self):
+        scale = shutil.copy(JUST, self.folder / "JUST.SCL")
+        mapping = SEEDS / "white.kbm"
+        for settings, at in [
+            ({"scale": mapping, "mapping": scale}, []),
+            ({"mapping": mapping}, [(0.01, "mapping", scale)]),
+            ({"scale": scale}, [(0.01, "scale", mapping)]),
+        ]:
+            options = {"set": self.sampler(**settings), "at": at, "save_state": "saved"}
+            self.assert_keys({64: 330, 66: 0}, "tuning", "sampler", **options)
+            self.assert_keys({64: 330, 66: 0}, "tuning", "sampler", load_state="saved")
+
     def test_switch_bypass_and_clearing_give_equal_temperament(self):
         for name, value in [("follow_tuning", 0), ("enabled", 0), ("scale", "")]:
             with self.subTest(name):
@@ -83,12 +95,10 @@ class Tuning(RenderCase):
     def test_errors_name_the_file_and_the_cause(self):
         (self.folder / "comma.scl").write_text("!\nName\n2\n701,955\n2/1\n")
         (self.folder / "huge.scl").write_bytes(b"!\n" * (3 << 20))
-        shutil.copy(SEEDS / "white.kbm", self.folder)
         os.mkfifo(self.folder / "pipe.scl")
         for name, cause in [
             ("comma.scl", 'line 4: the pitch "701,955" has a comma'),
             ("huge.scl", "too large"),
-            ("white.kbm", "a .kbm file in `mapping`"),
             ("pipe.scl", "not a regular file"),
         ]:
             message = self.render_error("tuning", set={"scale": name}, length=0.1)

@@ -62,6 +62,10 @@ typedef struct {
 
   size_t count;             ///< The length of an array, or 0.
   const char* const* names; ///< Of an array's elements. Default "NAME 1" and so on.
+
+  /// Also takes a file with one of its `extensions` that was chosen for another
+  /// property, which does not list it. Carla has one chooser for all of them.
+  bool by_extension;
 } TacetProperty;
 
 /// Makes a list of strings, as in `TACET_STRINGS("Kick", "Snare")`.
