@@ -7,6 +7,7 @@
 #include <tacet/lv2/plugin.h>
 
 #include <assert.h>
+#include <stdatomic.h>
 
 static_assert(TACET_TICK <= MAX_FRAMES, "The deck takes a whole block");
 
@@ -22,6 +23,8 @@ typedef struct {
   bool keep_failed;
   bool down[BUTTONS]; ///< The ports as they were last seen.
   bool running;       ///< Whether audio has run since the last start or restore.
+  bool has_run;       ///< Whether audio has ever run.
+  atomic_bool from_project;
   Deck deck;
 } Looper;
 
@@ -47,6 +50,28 @@ static void follow_ports(Looper* self)
     }
     self->down[button] = down;
   }
+}
+
+/// Record may be on from the very first frame, as in a render.
+static void follow_first_position(TacetKit* kit, Looper* self)
+{
+  // Relaxed, since the flag guards no other data
+  if (!atomic_load_explicit(&self->from_project, memory_order_relaxed)) {
+    if (self->down[RECORD]) {
+      deck_command(&self->deck, RECORD, SWITCH_ON);
+    }
+  } else if (self->down[RECORD] || self->down[OVERDUB]) {
+    tacet_log(kit, TACET_LOG_WARNING,
+              "Record or Overdub was on as the project opened, and is ignored to keep "
+              "the saved loop. Turn it off and on to record.");
+  }
+}
+
+/// Follows each restore, even of an empty or damaged loop.
+static void work(TacetJob* job)
+{
+  Looper* const self = tacet_instance(tacet_job_kit(job));
+  atomic_store_explicit(&self->from_project, true, memory_order_relaxed);
 }
 
 static void follow_midi(Looper* self, TacetMidi midi)
@@ -191,8 +216,11 @@ static void process(TacetKit* kit, void* instance, const TacetBlock* block)
     loop[i] = (Frame){0.0F, 0.0F};
   }
 
+  if (!self->has_run) {
+    follow_first_position(kit, self);
+  }
   deck_process(&self->deck, in, loop, block->frames);
-  self->running = true;
+  self->running = self->has_run = true;
 
   for (uint32_t i = 0U; i < block->frames; ++i) {
     const float dry = gain_at(self->input_level, i);
@@ -260,7 +288,8 @@ static const TacetControl controls[] = {
 };
 
 static const TacetProperty properties[] = {
-    TACET_PROPERTY(Looper, loop, "Loop", .save = save_loop, .restore = restore_loop),
+    TACET_PROPERTY(Looper, loop, "Loop", .save = save_loop, .restore = restore_loop,
+                   .saved_as = "wav"),
 };
 
 static const TacetPreset presets[] = {
@@ -279,6 +308,7 @@ static const TacetPlugin looper = {
     .project = "Tacet",
     .license = "https://spdx.org/licenses/ISC",
     .minor_version = 2,
+    .state_version = 2,
     .inputs = 2,
     .outputs = 2,
     .flags = TACET_MIDI_IN,
@@ -294,6 +324,7 @@ static const TacetPlugin looper = {
     .changed = changed,
     .task = listen_to_midi,
     .process = process,
+    .work = work,
 };
 
 TACET_EXPORT(looper)

@@ -1,6 +1,7 @@
 #include "saved.h"
 
 #include "loop.h"
+#include "wav.h"
 
 #include <tacet/lv2/resample.h>
 #include <tacet/tacet.h>
@@ -18,11 +19,6 @@ static_assert(__BYTE_ORDER__ == __ORDER_LITTLE_ENDIAN__, "Saved loops are not sw
 /// Room in a restored value's heap beyond its pieces.
 #define HEAP_MARGIN ((size_t)1U << 20U)
 
-typedef struct {
-  double rate;
-  uint64_t length;
-} Header;
-
 /// A loop as it was saved, and the length that it has at the host's rate.
 typedef struct {
   const char* frames; ///< Not aligned.
@@ -34,17 +30,20 @@ bool save_loop(TacetJob* job, const void* value)
 {
   const Loop* const loop = value;
   const size_t length = loop ? loop->length : 0U;
-  const Header header = {tacet_rate(tacet_job_kit(job)), length};
-  char* const bytes = tacet_job_buffer(job, sizeof(header) + length * sizeof(Frame));
+  if (!length) {
+    return true;
+  }
+
+  char* const bytes = tacet_job_buffer(job, WAV_HEADER_BYTES + length * sizeof(Frame));
   if (!bytes) {
     return false;
   }
 
-  memcpy(bytes, &header, sizeof(header));
+  wav_write_header(bytes, tacet_rate(tacet_job_kit(job)), length);
   for (size_t i = 0U, span = 0U; i < length; i += span) {
     const Frame* const frames = tacet_array_read(loop->frames, i, &span);
     span = span < length - i ? span : length - i;
-    memcpy(bytes + sizeof(header) + i * sizeof(Frame), frames, span * sizeof(Frame));
+    memcpy(bytes + WAV_HEADER_BYTES + i * sizeof(Frame), frames, span * sizeof(Frame));
   }
   return true;
 }
@@ -120,10 +119,12 @@ static const void* build_loop(TacetJob* job, TacetHeap* heap, void* data)
   return loop->frames ? loop : NULL;
 }
 
-/// Fills in `saved` for a host at `rate`. Returns null, or what is wrong.
-static const char* parse(const char* bytes, size_t size, double rate, Saved* saved)
+static const char* read_version_1(const char* bytes, size_t size, Recording* recording)
 {
-  Header header;
+  struct {
+    double rate;
+    uint64_t length;
+  } header;
   if (size < sizeof(header)) {
     return "The saved loop is damaged: its header is cut short";
   }
@@ -132,16 +133,33 @@ static const char* parse(const char* bytes, size_t size, double rate, Saved* sav
   if (size % sizeof(Frame) || size / sizeof(Frame) != header.length) {
     return "The saved loop is damaged: it is not as long as it says";
   }
-  if (!(header.rate >= MIN_RATE && header.rate <= MAX_RATE)) {
+  *recording = (Recording){bytes + sizeof(header), (size_t)header.length, header.rate};
+  return NULL;
+}
+
+/// Fills in `saved` for a host at `rate`. Returns null, or what is wrong.
+static const char* parse(const char* bytes, size_t size, double rate, Saved* saved)
+{
+  // A preset need not give its version, so the bytes decide
+  Recording recording;
+  const char* const error = wav_is(bytes, size)
+                                ? wav_read(bytes, size, &recording)
+                                : read_version_1(bytes, size, &recording);
+  if (error) {
+    return error;
+  }
+  if (!(recording.rate >= MIN_RATE && recording.rate <= MAX_RATE)) {
     return "The saved loop is damaged: its sample rate is impossible";
   }
 
-  const double new_length = round((double)header.length * rate / header.rate);
+  // A WAV file has its rate in whole hertz
+  const double ratio = recording.rate == round(rate) ? 1.0 : rate / recording.rate;
+  const double new_length = round((double)recording.length * ratio);
   if (new_length > MAX_LOOP_LENGTH) {
     return "The saved loop would take more than 1 GiB at this sample rate";
   }
 
-  *saved = (Saved){bytes + sizeof(header), (size_t)header.length, (size_t)new_length};
+  *saved = (Saved){recording.frames, recording.length, (size_t)new_length};
   for (size_t i = 0U; i < saved->length; ++i) {
     const Frame frame = saved_frame(saved, i);
     if (!(fabsf(frame.left) <= CEILING && fabsf(frame.right) <= CEILING)) {

@@ -1,7 +1,9 @@
 // The loop in a host's project.
 //
-// Version 1 is little-endian: the sample rate as a double, the number of frames in 64
-// bits, and then the frames, as two floats each. An empty looper saves no frames.
+// Version 2 is a WAV file of 32-bit floats in stereo. An empty looper saves nothing.
+//
+// Version 1, which is only read, is little-endian: the sample rate as a double, the
+// number of frames in 64 bits, and then the frames, as two floats each.
 
 #ifndef TACET_LOOPER_SAVED_H
 #define TACET_LOOPER_SAVED_H

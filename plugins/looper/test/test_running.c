@@ -1,5 +1,7 @@
 // What a host does to a looper that is in use: save, restore and restart it.
 
+#include "../wav.h"
+
 #include "hosting/instance.h"
 #include "hosting/state.h"
 
@@ -20,7 +22,6 @@
 
 #define BLOCK 480U
 #define LOOP_BLOCKS 20U
-#define HEADER_BYTES 16U
 
 /// The input is constant, so a layer that goes exactly once round adds this everywhere.
 #define LEVEL (1.0F / 64.0F)
@@ -102,6 +103,13 @@ static void assert_layers(Fixture* f, unsigned layers)
   assert_true(f->largest < LEVEL / 50.0F);
 }
 
+static float sample_at(const char* samples, size_t index)
+{
+  float sample = 0.0F;
+  memcpy(&sample, samples + index * sizeof(sample), sizeof(sample));
+  return sample;
+}
+
 static LV2_State_Status inspect(LV2_State_Handle handle, uint32_t key,
                                 const void* value, size_t size, uint32_t type,
                                 uint32_t flags)
@@ -110,12 +118,13 @@ static LV2_State_Status inspect(LV2_State_Handle handle, uint32_t key,
   (void)flags;
   Fixture* const f = handle;
   if (type == world_urids(f->world)->atom_Chunk) {
-    const float* const samples = (const float*)value + HEADER_BYTES / sizeof(float);
-    const size_t count = (size - HEADER_BYTES) / sizeof(float);
+    const char* const samples = (const char*)value + WAV_HEADER_BYTES;
+    const size_t count = (size - WAV_HEADER_BYTES) / sizeof(float);
     bool even = count == 2U * LOOP_BLOCKS * BLOCK;
     for (size_t i = 0U; even && i < count; ++i) {
-      even =
-          samples[i] > LEVEL / 2.0F && fabsf(samples[i] - samples[0]) < LEVEL / 50.0F;
+      const float sample = sample_at(samples, i);
+      even = sample > LEVEL / 2.0F &&
+             fabsf(sample - sample_at(samples, 0U)) < LEVEL / 50.0F;
     }
     f->torn_saves += !even;
     ++f->saves;
@@ -130,8 +139,8 @@ static void* keep_saving(void* data)
   const LV2_State_Interface* const interface =
       lilv_instance_get_extension_data(instance, LV2_STATE__interface);
   while (!f->finished) {
-    if (interface->save(lilv_instance_get_handle(instance), inspect, f, 0U,
-                        instance_features(f->looper))) {
+    if (interface->save(lilv_instance_get_handle(instance), inspect, f,
+                        LV2_STATE_IS_NATIVE, instance_features(f->looper))) {
       ++f->torn_saves;
       ++f->saves;
     }

@@ -2,8 +2,8 @@
 
 import base64
 import math
-import re
 import struct
+import subprocess
 
 import numpy as np
 from looper_case import (
@@ -14,6 +14,7 @@ from looper_case import (
     PLAYING,
     RATE,
     RECORD,
+    RECORDING,
     STOPPED,
     UNDO,
     LooperCase,
@@ -22,10 +23,20 @@ from looper_case import (
     noise,
     tones,
 )
-from tacet_sound import cents, click_level, pitch
+from tacet_sound import cents, click_level, pitch, read_wav
 
 LENGTH = 20011
-CHUNK = re.compile(r'"+([A-Za-z0-9+/=\s]+)"+\^\^xsd:base64Binary')
+
+RELEASED_STATE = """
+@prefix lv2: <http://lv2plug.in/ns/lv2core#> .
+@prefix xsd: <http://www.w3.org/2001/XMLSchema#> .
+<> a <http://lv2plug.in/ns/ext/presets#Preset> ;
+  lv2:appliesTo <urn:tacet:looper> ;
+  <http://lv2plug.in/ns/ext/state#state> [
+    <urn:tacet:looper#stateVersion> "1"^^xsd:int ;
+    <urn:tacet:looper#loop> "{}"^^xsd:base64Binary
+  ] .
+"""
 
 
 def first_take(audio):
@@ -40,22 +51,51 @@ class State(LooperCase):
     def reopen(self, frames, *events, **options):
         return self.loop(noise(frames), *events, load_state="saved", **options)
 
-    def state_file(self, folder="saved"):
-        return next((self.folder / folder).glob("*/state.ttl"))
+    def sound_file(self, folder="saved"):
+        (path,) = (self.folder / folder).glob("*/loop-*.wav")
+        return path
 
     def saved_bytes(self, folder="saved"):
-        return base64.b64decode(CHUNK.search(self.state_file(folder).read_text())[1])
+        return self.sound_file(folder).read_bytes()
+
+    def save_as_released(self, data):
+        preset = self.folder / "saved/looper.preset.lv2"
+        preset.mkdir(parents=True, exist_ok=True)
+        text = RELEASED_STATE.format(base64.b64encode(data).decode())
+        (preset / "state.ttl").write_text(text)
 
     def test_the_loop_comes_back_to_the_sample(self):
         played = self.save(noise(5 * LENGTH), (30000, OVERDUB), (45000, OVERDUB))
         loop = played.samples[4 * LENGTH:]
-        header = struct.pack("<dQ", RATE, LENGTH)
-        self.assertEqual(self.saved_bytes(), header + loop.astype("<f4").tobytes())
+        samples, rate = read_wav(self.sound_file())
+        np.testing.assert_array_equal(samples, loop)
+        self.assertEqual(rate, RATE)
+        turtle = self.sound_file().with_name("state.ttl")
+        self.assertLess(turtle.stat().st_size, 4000)
 
         render = self.reopen(3 * LENGTH, save_state="again")
         expected = np.tile(loop, (3, 1))
         np.testing.assert_array_equal(render.samples[FADE:], expected[FADE:])
         self.assertEqual(self.saved_bytes("again"), self.saved_bytes())
+
+    def test_a_released_project_opens_to_the_sample(self):
+        loop = noise(LENGTH)
+        header = struct.pack("<dQ", RATE, LENGTH)
+        self.save_as_released(header + loop.astype("<f4").tobytes())
+        render = self.reopen(2 * LENGTH, save_state="again")
+        expected = np.tile(loop, (2, 1))
+        np.testing.assert_array_equal(render.samples[FADE:], expected[FADE:])
+        np.testing.assert_array_equal(read_wav(self.sound_file("again"))[0], loop)
+
+    def test_other_programs_read_and_edit_the_file(self):
+        audio = noise(2 * LENGTH)
+        self.save(audio)
+        edited = self.folder / "edited.wav"
+        command = ["sox", self.sound_file(), edited, "reverse"]
+        self.assertEqual(subprocess.run(command, capture_output=True).stderr, b"")
+        edited.replace(self.sound_file())
+        backwards = first_take(audio)[::-1]
+        self.assert_plays(self.reopen(LENGTH), FADE, LENGTH, backwards, 0)
 
     def test_a_restored_loop_takes_layers_and_undo(self):
         audio = noise(6 * LENGTH)
@@ -89,6 +129,12 @@ class State(LooperCase):
         render = self.reopen(2 * LENGTH, set=down)
         self.assert_plays(render, FADE, 2 * LENGTH, first_take(audio), 0)
         self.assertEqual(controls(render)["status"], PLAYING)
+        self.assertIn("Turn it off and on", render.log)
+
+    def test_an_empty_project_that_was_saved_while_recording_opens_idle(self):
+        saved = self.loop(noise(1000), set={"record": 1}, save_state="saved")
+        self.assertEqual(controls(saved)["status"], RECORDING)
+        self.assertEqual(controls(self.reopen(1000))["status"], EMPTY)
 
     def test_a_preset_leaves_the_loop(self):
         audio = noise(2 * LENGTH)
@@ -125,17 +171,32 @@ class State(LooperCase):
         self.assertIn("too long to overdub", render.log)
         self.assert_plays(render, FADE, 2 * LENGTH, first_take(audio), 0)
 
-    def test_damage_is_named(self):
+    def assert_refused(self, cause):
+        error = self.render_error("looper", audio=noise(9), load_state="saved")
+        self.assertIn(cause, error)
+
+    def test_damage_to_the_file_is_named(self):
         self.save(noise(2 * LENGTH))
-        text = self.state_file().read_text()
+        whole = self.saved_bytes()
+        for data, cause in (
+            (whole[:30], "cut short"),
+            (whole[:-8], "cut short"),
+            (whole[:20] + b"\1" + whole[21:], "32-bit floats in stereo"),
+            (whole[:24] + bytes(4) + whole[28:], "sample rate"),
+            (whole[:-4] + struct.pack("<f", math.inf), "out of range"),
+        ):
+            self.sound_file().write_bytes(data)
+            self.assert_refused(cause)
+        self.sound_file().unlink()
+        self.assert_refused("No such file")
+
+    def test_damage_to_a_released_project_is_named(self):
         for data, cause in (
             (b"short", "header is cut short"),
-            (self.saved_bytes()[:-8], "not as long as it says"),
+            (struct.pack("<dQ2f", RATE, 2, 0, 0), "not as long as it says"),
             (struct.pack("<dQ2f", RATE, 2**61 + 1, 0, 0), "not as long as it says"),
             (struct.pack("<dQ2f", math.nan, 1, 0, 0), "sample rate"),
             (struct.pack("<dQ2f", RATE, 1, 0, math.nan), "out of range"),
         ):
-            chunk = f'"{base64.b64encode(data).decode()}"^^xsd:base64Binary'
-            self.state_file().write_text(CHUNK.sub(chunk, text))
-            error = self.render_error("looper", audio=noise(9), load_state="saved")
-            self.assertIn(cause, error)
+            self.save_as_released(data)
+            self.assert_refused(cause)

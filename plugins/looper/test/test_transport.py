@@ -153,6 +153,16 @@ class Controllers(LooperCase):
         by_notes = self.loop(audio, *((frame, key) for frame, key, _ in ports))
         np.testing.assert_array_equal(self.loop(audio, at=at).samples, by_notes.samples)
 
+    def test_record_may_be_on_from_the_first_frame(self):
+        audio = noise(20000)
+        off = (5001 / RATE, "record", 0)
+        for options in [
+            {"at": [(0, "record", 1), off]},
+            {"set": {"record": 1}, "at": [off]},
+        ]:
+            render = self.loop(audio, **options)
+            self.assert_plays(render, 10002, 20000, layer(audio, 0, 5001, 5001, 0), 0)
+
     def test_pedals(self):
         for values, settings in (
             ({1000: 127, 2000: 0, 6001: 127, 7000: 0}, {}),
