@@ -16,19 +16,27 @@
 typedef struct {
   float decay, damping, release;
   float brightness, position, dynamics;
-  float spread, reverb, reverb_time, reverb_damping, volume;
+  float spread;
+  TacetMasterStage master;
 
   uint32_t strokes; // Seeds each stroke, so that no two are quite alike
-  TacetMaster* master;
 } Pluck;
 
 typedef struct {
   TacetSound sound;
   TacetPluck* string;
   TacetAdsr* damper;
+  float damping; // With the timbre at rest
 } Voice;
 
 // A string ----------------------------------------------------------------------------
+
+// An MPE note's timbre goes from a hand on the string to no damping at all.
+static float damping_of(TacetKit* kit, const Voice* voice)
+{
+  const float timbre = tacet_timbre(kit, voice->sound.note);
+  return voice->damping - timbre * (timbre > 0 ? voice->damping : 1 - voice->damping);
+}
 
 static bool render(TacetKit* kit, TacetSound* sound, const TacetBlock* block)
 {
@@ -41,6 +49,8 @@ static bool render(TacetKit* kit, TacetSound* sound, const TacetBlock* block)
     // A bend or a new tuning may need a longer string. The old one is just dropped.
     const float hz = tacet_frequency(kit, sound->note);
     voice->string = tacet_pluck_retune(tacet_heap(kit), voice->string, hz);
+    voice->string =
+        tacet_pluck_damp(tacet_heap(kit), voice->string, damping_of(kit, voice));
   }
 
   tacet_pluck_render(voice->string, block->out[0], block->frames);
@@ -68,11 +78,13 @@ static void strike(TacetKit* kit, Pluck* pluck, const TacetNote* note)
 
   const float hz = tacet_frequency(kit, note);
   const float strength = powf(note->velocity, pluck->dynamics / 50);
+  const float pick = pluck->brightness / 100 + 0.5F * tacet_timbre(kit, note);
+  voice->damping = pluck->damping / 100;
   const TacetPluckShape string = {
       .hz = hz,
       .decay = pluck->decay * cbrtf(MIDDLE_C_HZ / hz), // Long strings ring longer
-      .damping = pluck->damping / 100,
-      .brightness = pluck->brightness / 100 * (0.5F + 0.5F * strength),
+      .damping = damping_of(kit, voice),
+      .brightness = pick * (0.5F + 0.5F * strength),
       .position = pluck->position / 100,
       .seed = pluck->strokes++,
   };
@@ -99,41 +111,10 @@ static void play(TacetKit* kit, TacetTask* task)
 
 // The plugin --------------------------------------------------------------------------
 
-static bool init(TacetKit* kit, void* self)
-{
-  Pluck* const pluck = self;
-  pluck->master = tacet_master_new(tacet_heap(kit), tacet_rate(kit));
-  return pluck->master != NULL;
-}
-
 static void start(TacetKit* kit, void* self)
 {
   (void)kit;
-  Pluck* const pluck = self;
-  pluck->strokes = 0;
-  tacet_master_reset(pluck->master);
-}
-
-static void changed(TacetKit* kit, void* self)
-{
-  (void)kit;
-  Pluck* const pluck = self;
-  tacet_master_set_volume(pluck->master, pluck->volume);
-  tacet_master_set_reverb(pluck->master, pluck->reverb / 100, pluck->reverb_time,
-                          pluck->reverb_damping / 100);
-}
-
-static void silence(TacetKit* kit, void* self)
-{
-  (void)kit;
-  tacet_master_hush(((Pluck*)self)->master);
-}
-
-static void process(TacetKit* kit, void* self, const TacetBlock* block)
-{
-  (void)kit;
-  tacet_master_process(((Pluck*)self)->master, block->out[0], block->out[1],
-                       block->frames);
+  ((Pluck*)self)->strokes = 0;
 }
 
 static const TacetControl controls[] = {
@@ -154,7 +135,7 @@ static const TacetControl controls[] = {
 
     TACET_CONTROL(Pluck, spread, "Spread", PERCENT(50), .group = "Output",
                   .comment = "How far low notes go left and high notes right."),
-    MASTER_CONTROLS(Pluck),
+    TACET_MASTER_STAGE(Pluck, master),
 };
 
 static const TacetPreset presets[] = {
@@ -185,12 +166,8 @@ static const TacetPlugin plugin = {
     // Room for the most strings, and as many fading out, all at the lowest pitch
     .heap = {.atomic_bytes = 1 << 20, .atomic_seconds = 48},
     .size = sizeof(Pluck),
-    .init = init,
     .start = start,
-    .changed = changed,
     .task = play,
-    .silence = silence,
-    .process = process,
 };
 
 TACET_EXPORT(plugin)

@@ -11,7 +11,8 @@
 #define VOICE_GAIN 0.145F
 #define MIDDLE_C_HZ 261.63F
 #define GLIDE_SECONDS 0.03
-#define WHEEL_CENTS 50.0F
+#define TIMBRE_SECONDS 0.005
+#define TIMBRE_OCTAVES 3.0F
 
 typedef struct {
   float wave, wave2, level2, interval, detune;
@@ -20,11 +21,12 @@ typedef struct {
   float filter_attack, filter_decay, filter_sustain;
   float attack, decay, sustain, release, dynamics;
   float vibrato, vibrato_rate;
-  float spread, reverb, reverb_time, reverb_damping, volume;
+  float spread;
+  TacetMasterStage master;
 
   float ratio2;         // Of the second oscillator's frequency to the first's
+  float timbre_pace;    // How far a voice follows its timbre in a tick
   TacetRamp brightness; // The cutoff in octaves, where a glide sounds even
-  TacetMaster* master;
 } Poly;
 
 typedef struct {
@@ -36,6 +38,7 @@ typedef struct {
   TacetAdsr* envelope;
   TacetRamp level2;
   float strength;      // From the velocity
+  float timbre;        // From MPE, smoothed
   float vibrato_phase; // In turns
   bool doubled;        // The second oscillator is heard
 } Voice;
@@ -49,9 +52,7 @@ static uint32_t glide_frames(const TacetKit* kit)
 
 static float vibrato(TacetKit* kit, const Poly* poly, Voice* voice, uint32_t frames)
 {
-  const float wheel =
-      tacet_controller(kit, voice->sound.note->channel, LV2_MIDI_CTL_MSB_MODWHEEL);
-  const float cents = poly->vibrato + WHEEL_CENTS * wheel;
+  const float cents = poly->vibrato + tacet_modulation(kit, voice->sound.note);
   if (cents <= 0) {
     return 1;
   }
@@ -73,9 +74,12 @@ static void steer(TacetKit* kit, const Poly* poly, Voice* voice, uint32_t frames
   tacet_ramp_to(&voice->level2, poly->level2 / 100, glide_frames(kit));
   voice->doubled = poly->level2 > 0 || voice->level2.remaining > 0;
 
+  const float timbre = tacet_timbre(kit, voice->sound.note);
+  voice->timbre += (timbre - voice->timbre) * poly->timbre_pace;
+
   const float swept = tacet_adsr_level(voice->filter_envelope) * voice->strength;
   const float octaves = tacet_ramp_value(&poly->brightness) +
-                        poly->sweep.value * swept +
+                        poly->sweep.value * swept + TIMBRE_OCTAVES * voice->timbre +
                         poly->tracking.value / 100 * log2f(hz / MIDDLE_C_HZ);
   const float resonance = poly->resonance.value / 100;
   tacet_filter_set(voice->filter, exp2f(octaves),
@@ -142,6 +146,7 @@ static void start_voice(TacetKit* kit, const Poly* poly, const TacetNote* note)
     return;
   }
 
+  voice->timbre = tacet_timbre(kit, note);
   voice->strength = powf(note->velocity, poly->dynamics / 50);
   tacet_ramp_to(&voice->level2, poly->level2 / 100, 0);
   steer(kit, poly, voice, 0);
@@ -159,19 +164,12 @@ static void play(TacetKit* kit, TacetTask* task)
 
 // The plugin --------------------------------------------------------------------------
 
-static bool init(TacetKit* kit, void* self)
-{
-  Poly* const poly = self;
-  poly->master = tacet_master_new(tacet_heap(kit), tacet_rate(kit));
-  return poly->master != NULL;
-}
-
 static void start(TacetKit* kit, void* self)
 {
-  (void)kit;
   Poly* const poly = self;
+  poly->timbre_pace =
+      1 - expf(-(float)(TACET_TICK / (TIMBRE_SECONDS * tacet_rate(kit))));
   tacet_ramp_to(&poly->brightness, log2f(poly->cutoff), 0);
-  tacet_master_reset(poly->master);
 }
 
 static void changed(TacetKit* kit, void* self)
@@ -179,23 +177,12 @@ static void changed(TacetKit* kit, void* self)
   Poly* const poly = self;
   tacet_ramp_to(&poly->brightness, log2f(poly->cutoff), glide_frames(kit));
   poly->ratio2 = exp2f(poly->interval / 12 + poly->detune / 1200);
-  tacet_master_set_volume(poly->master, poly->volume);
-  tacet_master_set_reverb(poly->master, poly->reverb / 100, poly->reverb_time,
-                          poly->reverb_damping / 100);
-}
-
-static void silence(TacetKit* kit, void* self)
-{
-  (void)kit;
-  tacet_master_hush(((Poly*)self)->master);
 }
 
 static void process(TacetKit* kit, void* self, const TacetBlock* block)
 {
   (void)kit;
-  Poly* const poly = self;
-  tacet_ramp_skip(&poly->brightness, block->frames);
-  tacet_master_process(poly->master, block->out[0], block->out[1], block->frames);
+  tacet_ramp_skip(&((Poly*)self)->brightness, block->frames);
 }
 
 static const TacetPoint waves[] = {
@@ -261,7 +248,7 @@ static const TacetControl controls[] = {
 
     TACET_CONTROL(Poly, spread, "Spread", PERCENT(50), .group = "Output",
                   .comment = "How far low notes go left and high notes right."),
-    MASTER_CONTROLS(Poly),
+    TACET_MASTER_STAGE(Poly, master),
 };
 
 static const TacetPreset presets[] = {
@@ -303,11 +290,9 @@ static const TacetPlugin plugin = {
     .presets = TACET_LIST(presets),
     .heap = {.atomic_bytes = 2 << 20, .atomic_seconds = 1},
     .size = sizeof(Poly),
-    .init = init,
     .start = start,
     .changed = changed,
     .task = play,
-    .silence = silence,
     .process = process,
 };
 

@@ -13,10 +13,10 @@
 typedef struct {
   float density, life, scatter, release;
   float wingbeat, buzz, rasp, ratio;
-  float spread, reverb, reverb_time, reverb_damping, volume;
+  float spread;
+  TacetMasterStage master;
 
   TacetNoise* chance;
-  TacetMaster* master;
 } Swarm;
 
 // An insect ---------------------------------------------------------------------------
@@ -32,6 +32,8 @@ typedef struct {
   TacetAdsr* gate;
   float detune; // Of its pitch to the note's
   float ratio;  // Of the modulator's frequency to its pitch
+  float rasp;   // The index, with the timbre at rest
+  float limit;  // The greatest index that does not alias
   float index;
   float hz;
 } Insect;
@@ -46,6 +48,9 @@ static bool render(TacetKit* kit, TacetSound* sound, const TacetBlock* block)
     insect->hz = tacet_frequency(kit, sound->note) * insect->detune;
     tacet_osc_set_frequency(insect->carrier, insect->hz);
     tacet_osc_set_frequency(insect->modulator, insect->hz * insect->ratio);
+
+    const float timbre = 1 + tacet_timbre(kit, sound->note);
+    insect->index = fminf(insect->rasp * timbre * timbre, insect->limit);
   }
 
   const uint32_t frames = block->frames;
@@ -81,10 +86,10 @@ static float vary(const Swarm* swarm, float amount)
 
 // The nth sideband is at most (index / 2)^n / n!. High insects get a smaller index, so
 // that the first one to alias is 70 dB down.
-static float safe_index(float index, float hz, float ratio, double rate)
+static float safe_index(float hz, float ratio, double rate)
 {
   const float n = fminf(ceilf(((float)rate / 2 - hz) / (hz * ratio)), 30);
-  return n < 1 ? 0 : fminf(index, 2 * powf(3e-4F * tgammaf(n + 1), 1 / n));
+  return n < 1 ? 0 : 2 * powf(3e-4F * tgammaf(n + 1), 1 / n);
 }
 
 static void hatch(TacetKit* kit, const Swarm* swarm, const TacetNote* note,
@@ -115,8 +120,8 @@ static void hatch(TacetKit* kit, const Swarm* swarm, const TacetNote* note,
   insect->detune = exp2f(vary(swarm, swarm->scatter) / 1200);
   insect->hz = tacet_frequency(kit, note) * insect->detune;
   insect->ratio = swarm->ratio;
-  insect->index = safe_index(swarm->rasp / 30 * (1 + vary(swarm, 0.6F)), insect->hz,
-                             insect->ratio, rate);
+  insect->rasp = swarm->rasp / 30 * (1 + vary(swarm, 0.6F));
+  insect->limit = safe_index(insect->hz, insect->ratio, rate);
 
   // Unrelated tones add up in power, so this keeps a swarm of any size equally loud.
   const float crowd = fmaxf(swarm->density * swarm->life, 1);
@@ -166,39 +171,14 @@ static void play(TacetKit* kit, TacetTask* task)
 static bool init(TacetKit* kit, void* self)
 {
   Swarm* const swarm = self;
-  swarm->master = tacet_master_new(tacet_heap(kit), tacet_rate(kit));
   swarm->chance = tacet_noise_new(tacet_heap(kit), 0);
-  return swarm->master && swarm->chance;
+  return swarm->chance != NULL;
 }
 
 static void start(TacetKit* kit, void* self)
 {
   (void)kit;
-  Swarm* const swarm = self;
-  tacet_noise_seed(swarm->chance, 0);
-  tacet_master_reset(swarm->master);
-}
-
-static void changed(TacetKit* kit, void* self)
-{
-  (void)kit;
-  Swarm* const swarm = self;
-  tacet_master_set_volume(swarm->master, swarm->volume);
-  tacet_master_set_reverb(swarm->master, swarm->reverb / 100, swarm->reverb_time,
-                          swarm->reverb_damping / 100);
-}
-
-static void silence(TacetKit* kit, void* self)
-{
-  (void)kit;
-  tacet_master_hush(((Swarm*)self)->master);
-}
-
-static void process(TacetKit* kit, void* self, const TacetBlock* block)
-{
-  (void)kit;
-  tacet_master_process(((Swarm*)self)->master, block->out[0], block->out[1],
-                       block->frames);
+  tacet_noise_seed(((Swarm*)self)->chance, 0);
 }
 
 static const TacetControl controls[] = {
@@ -227,7 +207,7 @@ static const TacetControl controls[] = {
 
     TACET_CONTROL(Swarm, spread, "Spread", PERCENT(80), .group = "Output",
                   .comment = "How far insects fly to the left and right."),
-    MASTER_CONTROLS(Swarm),
+    TACET_MASTER_STAGE(Swarm, master),
 };
 
 static const TacetPreset presets[] = {
@@ -260,10 +240,7 @@ static const TacetPlugin plugin = {
     .size = sizeof(Swarm),
     .init = init,
     .start = start,
-    .changed = changed,
     .task = play,
-    .silence = silence,
-    .process = process,
 };
 
 TACET_EXPORT(plugin)

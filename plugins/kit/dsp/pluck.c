@@ -48,7 +48,7 @@ struct TacetPluck {
   float ring[];
 };
 
-static Loop design(const TacetPluck* pluck, float hz)
+static Loop design(const TacetPluck* pluck, float hz, float damping)
 {
   const double wanted =
       2.0 * PI * clamp((double)hz, LOWEST_HZ, pluck->rate) / pluck->rate;
@@ -56,7 +56,7 @@ static Loop design(const TacetPluck* pluck, float hz)
   const double pitch = angle * pluck->rate / (2.0 * PI);
   const double per_round = LOG_MINUS_60_DB / ((double)pluck->decay * pitch);
   const double lowpass =
-      fmax(-DAMPING * (double)pluck->damping * pitch, LOWPASS_SHARE * per_round);
+      fmax(-DAMPING * (double)damping * pitch, LOWPASS_SHARE * per_round);
   const double pole = lowpass_pole(lowpass, angle);
   const double lag = atan2(pole * sin(angle), 1.0 - pole * cos(angle));
 
@@ -148,7 +148,7 @@ TacetPluck* tacet_pluck_new(TacetHeap* heap, double rate, TacetPluckShape shape)
                      .hz = shape.hz,
                      .decay = clampf(shape.decay, 0.01F, 1000.0F),
                      .damping = damping * damping};
-  plan.loop = design(&plan, shape.hz);
+  plan.loop = design(&plan, shape.hz, plan.damping);
 
   TacetPluck* const pluck = allocate(heap, &plan, plan.loop.whole + 1U);
   if (pluck) {
@@ -176,14 +176,10 @@ static double present_delay(const TacetPluck* pluck)
   return pluck->loop.delay - pluck->glide_step * pluck->gliding;
 }
 
-TacetPluck* tacet_pluck_retune(TacetHeap* heap, TacetPluck* pluck, float hz)
+static TacetPluck* redesign(TacetHeap* heap, TacetPluck* pluck, float hz, float damping)
 {
-  if (!islessgreater(hz, pluck->hz)) {
-    return pluck;
-  }
-
   // A bend comes in many small steps, so a copy gets room for the next few.
-  const Loop loop = design(pluck, hz);
+  const Loop loop = design(pluck, hz, damping);
   const uint32_t needed = loop.whole + 1U;
   TacetPluck* const result =
       needed <= pluck->size ? pluck : lengthen(heap, pluck, needed + needed / 8U);
@@ -198,7 +194,22 @@ TacetPluck* tacet_pluck_retune(TacetHeap* heap, TacetPluck* pluck, float hz)
   result->glide_step = distance / result->gliding;
   result->loop = loop;
   result->hz = hz;
+  result->damping = damping;
   return result;
+}
+
+TacetPluck* tacet_pluck_retune(TacetHeap* heap, TacetPluck* pluck, float hz)
+{
+  return islessgreater(hz, pluck->hz) ? redesign(heap, pluck, hz, pluck->damping)
+                                      : pluck;
+}
+
+TacetPluck* tacet_pluck_damp(TacetHeap* heap, TacetPluck* pluck, float damping)
+{
+  const float amount = clampf(damping, 0.0F, 1.0F);
+  return islessgreater(amount * amount, pluck->damping)
+             ? redesign(heap, pluck, pluck->hz, amount * amount)
+             : pluck;
 }
 
 float tacet_pluck_level(const TacetPluck* pluck)

@@ -1,8 +1,33 @@
 #include "instance.h"
+#include "sysex.h"
 
 #include <lv2/atom/util.h>
+#include <lv2/time/time.h>
 
+#include <math.h>
 #include <string.h>
+
+#define END_OF_SYSEX 0xF7U
+
+void tacet_events_init(TacetKit* kit, LV2_URID_Map* map)
+{
+  static const char* const keys[POSITION_KEY_COUNT] = {
+      [POSITION_FRAME] = LV2_TIME__frame,
+      [POSITION_SPEED] = LV2_TIME__speed,
+      [POSITION_BAR] = LV2_TIME__bar,
+      [POSITION_BAR_BEAT] = LV2_TIME__barBeat,
+      [POSITION_BEAT] = LV2_TIME__beat,
+      [POSITION_BEATS_PER_BAR] = LV2_TIME__beatsPerBar,
+      [POSITION_BEAT_UNIT] = LV2_TIME__beatUnit,
+      [POSITION_TEMPO] = LV2_TIME__beatsPerMinute,
+  };
+  Events* const events = &kit->events;
+  lv2_atom_forge_init(&events->forge, map);
+  events->position_type = map->map(map->handle, LV2_TIME__Position);
+  for (unsigned i = 0; i < POSITION_KEY_COUNT; ++i) {
+    events->position_keys[i] = map->map(map->handle, keys[i]);
+  }
+}
 
 /// Returns the event at `*position` and moves past it, or null if no whole one is left.
 static const LV2_Atom_Event* read_event(const LV2_Atom_Sequence* in, uint32_t* position)
@@ -125,14 +150,44 @@ bool tacet_send_midi(TacetKit* kit, TacetMidi message)
   return kit->layout.midi_out && length && send_bytes(kit, bytes, length);
 }
 
+/// Returns the length of the whole message that `bytes` begin with, or else 0.
+static uint32_t whole_length(const uint8_t* bytes, uint32_t size)
+{
+  uint32_t end = 1U;
+  while (end < size && bytes[end] <= DATA_FULL) {
+    ++end;
+  }
+  if (size && bytes[0] == LV2_MIDI_MSG_SYSTEM_EXCLUSIVE) {
+    return end < size && bytes[end] == END_OF_SYSEX ? end + 1U : 0U;
+  }
+  const uint32_t length = size ? message_length(bytes[0]) : 0U;
+  return length <= end ? length : 0U;
+}
+
+bool tacet_send_midi_bytes(TacetKit* kit, const uint8_t* bytes, uint32_t size)
+{
+  return kit->layout.midi_out && size && whole_length(bytes, size) == size &&
+         send_bytes(kit, bytes, size);
+}
+
 static void receive_midi(TacetKit* kit, const uint8_t* bytes, uint32_t size)
 {
-  const uint32_t length = size ? message_length(bytes[0]) : 1U;
-  if (size < length) {
+  const TacetPlugin* const plugin = kit->plugin;
+  if ((plugin->flags & TACET_MIDI_THRU) && size && size >= message_length(bytes[0])) {
+    send_bytes(kit, bytes, size);
+  }
+
+  const uint32_t length = whole_length(bytes, size);
+  if (!length) {
     return;
   }
-  if (kit->plugin->flags & TACET_MIDI_THRU) {
-    send_bytes(kit, bytes, size);
+  if (plugin->midi) {
+    plugin->midi(kit, kit->self, bytes, length);
+    tacet_tasks_run(kit);
+  }
+  if (bytes[0] == LV2_MIDI_MSG_SYSTEM_EXCLUSIVE) {
+    tacet_sysex_receive(kit, bytes, length);
+    return;
   }
 
   const bool voice = lv2_midi_is_voice_message(bytes);
@@ -142,9 +197,7 @@ static void receive_midi(TacetKit* kit, const uint8_t* bytes, uint32_t size)
       .number = length > 1U ? bytes[1] : 0U,
       .value = length > 2U ? bytes[2] : 0U,
   };
-  if (length && message.number < 0x80U && message.value < 0x80U) {
-    tacet_channels_receive(kit, message);
-  }
+  tacet_channels_receive(kit, message);
 }
 
 /// Unlike LV2's own queries, this trusts no size within the object.
@@ -165,6 +218,33 @@ static const LV2_Atom* find_value(const LV2_Atom_Object* object, LV2_URID key)
     at += lv2_atom_pad_size(property->value.size);
   }
   return NULL;
+}
+
+/// Hosts differ in the types of their numbers. Returns NaN for what is none.
+static double number_in(const LV2_Atom_Forge* forge, const LV2_Atom* atom)
+{
+  if (atom && atom->size == sizeof(int32_t)) {
+    return atom->type == forge->Int     ? (double)((const LV2_Atom_Int*)atom)->body
+           : atom->type == forge->Float ? (double)((const LV2_Atom_Float*)atom)->body
+                                        : (double)NAN;
+  }
+  if (atom && atom->size == sizeof(int64_t)) {
+    const void* const wide = atom;
+    return atom->type == forge->Long     ? (double)((const LV2_Atom_Long*)wide)->body
+           : atom->type == forge->Double ? ((const LV2_Atom_Double*)wide)->body
+                                         : (double)NAN;
+  }
+  return (double)NAN;
+}
+
+static void receive_position(TacetKit* kit, const LV2_Atom_Object* object)
+{
+  const Events* const events = &kit->events;
+  double values[POSITION_KEY_COUNT];
+  for (unsigned i = 0; i < POSITION_KEY_COUNT; ++i) {
+    values[i] = number_in(&events->forge, find_value(object, events->position_keys[i]));
+  }
+  tacet_transport_receive(kit, values);
 }
 
 static void receive_object(TacetKit* kit, const LV2_Atom_Object* object)
@@ -190,7 +270,12 @@ static void receive(TacetKit* kit, const LV2_Atom* atom)
     receive_midi(kit, (const uint8_t*)(atom + 1), atom->size);
   } else if (lv2_atom_forge_is_object_type(&kit->events.forge, atom->type) &&
              atom->size >= sizeof(LV2_Atom_Object_Body)) {
-    receive_object(kit, (const LV2_Atom_Object*)atom);
+    const LV2_Atom_Object* const object = (const LV2_Atom_Object*)atom;
+    if (object->body.otype == kit->events.position_type) {
+      receive_position(kit, object);
+    } else {
+      receive_object(kit, object);
+    }
   }
 }
 

@@ -3,6 +3,8 @@
 #ifndef TACET_KIT_EVENTS_H
 #define TACET_KIT_EVENTS_H
 
+#include "transport.h"
+
 #include <tacet/lv2/kit.h>
 
 #include <lv2/atom/atom.h>
@@ -28,6 +30,8 @@ typedef struct {
   uint32_t position; ///< In the body of `in`: where the search for events starts.
   uint32_t next;     ///< The frame of the next event, or NO_EVENT.
   bool in_order;
+  LV2_URID position_type;
+  LV2_URID position_keys[POSITION_KEY_COUNT];
 
   LV2_Atom_Sequence* out;
   bool writable;
@@ -35,6 +39,8 @@ typedef struct {
   LV2_Atom_Forge forge;
   LV2_Atom_Forge_Frame sequence;
 } Events;
+
+void tacet_events_init(TacetKit* kit, LV2_URID_Map* map);
 
 /// Opens the ports that are connected, for a call of run().
 void tacet_events_begin(TacetKit* kit);

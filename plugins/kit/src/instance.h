@@ -9,9 +9,13 @@
 #include "events.h"
 #include "layout.h"
 #include "log.h"
+#include "master_stage.h"
+#include "notes.h"
+#include "pitch.h"
 #include "properties.h"
 #include "sounds.h"
 #include "tasks.h"
+#include "transport.h"
 
 #include <tacet/lv2/plugin.h>
 #include <tacet/lv2/tuning.h>
@@ -24,7 +28,9 @@
 typedef struct {
   Sounds sounds;
   Tasks tasks;
-  Note* held[CHANNEL_COUNT];
+  Notes notes;
+  MasterStage master;
+  TuningProgram* tuning_programs;
   TacetTuningFollower tuning;
 } Roots;
 
@@ -57,7 +63,8 @@ struct TacetKit {
   Audio audio;
   Mixer mixer;
   Channel channels[CHANNEL_COUNT];
-  float key_frequencies[KEY_COUNT];
+  Pitches pitches;
+  Transport transport;
   Log log;
 };
 
@@ -75,6 +82,17 @@ void tacet_run_instance(LV2_Handle instance, uint32_t frames);
 static inline uint64_t earlier(uint64_t a, uint64_t b)
 {
   return a < b ? a : b;
+}
+
+static inline uint64_t later(uint64_t a, uint64_t b)
+{
+  return a > b ? a : b;
+}
+
+/// Whether all-sound-off or a reset has come since the note began.
+static inline bool is_silenced(const TacetKit* kit, const Note* note)
+{
+  return note->silencing != kit->channels[note->shown.channel].silencing;
 }
 
 /// NaN gives `low`.

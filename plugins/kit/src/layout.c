@@ -85,12 +85,14 @@ Layout tacet_layout(const TacetPlugin* plugin)
     layout.has_files = layout.has_files || property->load;
     layout.has_state = layout.has_state || property->load || property->save;
   }
+  layout.timed =
+      layout.midi_in || (plugin->flags & (TACET_TRANSPORT | TACET_FREE_RUNNING));
   layout.needs_map =
       !plugin->inputs && (layout.midi_in || layout.midi_out || layout.has_state);
 
   layout.counts[PORT_AUDIO_IN] = plugin->inputs;
   layout.counts[PORT_AUDIO_OUT] = plugin->outputs;
-  layout.counts[PORT_EVENTS] = layout.midi_in || layout.has_files;
+  layout.counts[PORT_EVENTS] = layout.timed || layout.has_files;
   layout.counts[PORT_NOTIFY] = layout.midi_out || layout.has_state;
   layout.n_kit_controls = add_kit_controls(&layout);
   layout.counts[PORT_CONTROL] =

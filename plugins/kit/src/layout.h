@@ -57,6 +57,7 @@ typedef struct {
   bool effect;
   bool midi_in;
   bool midi_out;
+  bool timed; ///< It takes the host's transport.
   bool has_files;
   bool has_state;
   bool needs_map; ///< It can do nothing without events.

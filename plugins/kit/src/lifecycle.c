@@ -28,7 +28,7 @@ static void* allocate(size_t size)
 
 static void map_uris(TacetKit* kit, LV2_URID_Map* map)
 {
-  lv2_atom_forge_init(&kit->events.forge, map);
+  tacet_events_init(kit, map);
   kit->urids = (Urids){
       .midi_event = map->map(map->handle, LV2_MIDI__MidiEvent),
       .patch_get = map->map(map->handle, LV2_PATCH__Get),
@@ -98,7 +98,9 @@ static void init_inside(void* data)
 {
   TacetKit* const kit = data;
   tacet_channels_reset(kit);
-  kit->initialised = !kit->plugin->init || kit->plugin->init(kit, kit->self);
+  tacet_transport_reset(kit);
+  kit->initialised = tacet_master_stage_init(kit) &&
+                     (!kit->plugin->init || kit->plugin->init(kit, kit->self));
 }
 
 /// Returns null, or else why the instance cannot be made.
@@ -221,6 +223,7 @@ static void activate_inside(void* data)
   tacet_tasks_clear(kit);
   tacet_sounds_clear(kit);
   tacet_channels_reset(kit);
+  tacet_transport_reset(kit);
   kit->now = 0U;
   kit->started = false;
   tacet_controls_reset(kit);

@@ -96,9 +96,15 @@ INLINE void tick(const TacetKit* kit, Sound* sound)
 {
   const TacetSound* const body = sound_body(sound);
   Aim aim = {body->gain, body->pan};
-  if (body->note) {
-    aim.gain *= kit->channels[body->note->channel].gain;
-    aim.pan += kit->channels[body->note->channel].pan;
+  if (body->note && is_silenced(kit, (const Note*)body->note)) {
+    aim = sound->aim; // A reset must not turn up what it is fading out
+  } else if (body->note) {
+    const Channel* const channel = &kit->channels[body->note->channel];
+    aim.gain *= channel->gain;
+    aim.pan += channel->pan;
+    if (channel->zoned && !sound->type->ignores_pressure) {
+      aim.gain *= 1.0F + tacet_note_pressure(kit, body->note);
+    }
   }
   if (!sound->begun || sound->moving || islessgreater(aim.gain, sound->aim.gain) ||
       islessgreater(aim.pan, sound->aim.pan) ||

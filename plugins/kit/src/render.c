@@ -68,8 +68,8 @@ static void follow(TacetKit* kit, Sound* sound, const TacetBlock* block)
 {
   const Note* const note = (const Note*)sound_body(sound)->note;
   if (note && !note->shown.held) {
-    sound->release = earlier(sound->release, kit->now);
-    if (note->silencing != kit->channels[note->shown.channel].silencing) {
+    sound->release = earlier(sound->release, later(kit->now, note->earliest_release));
+    if (is_silenced(kit, note)) {
       tacet_stop(kit, sound_body(sound));
     }
   }

@@ -3,6 +3,16 @@
 #include "float_mode.h"
 #include "instance.h"
 
+static void cut_tails(TacetKit* kit)
+{
+  if (kit->plugin->silence) {
+    kit->plugin->silence(kit, kit->self);
+  }
+  if (kit->roots.master.block) {
+    tacet_master_hush(kit->roots.master.block);
+  }
+}
+
 static void render_block(TacetKit* kit, uint32_t frames)
 {
   const TacetPlugin* const plugin = kit->plugin;
@@ -23,12 +33,15 @@ static void render_block(TacetKit* kit, uint32_t frames)
   kit->rendering = true;
   if (kit->silenced) {
     kit->silenced = false;
-    if (!kit->roots.sounds.playing && plugin->silence) {
-      plugin->silence(kit, kit->self);
+    if (!kit->roots.sounds.playing) {
+      cut_tails(kit);
     }
   }
   if (plugin->process) {
     plugin->process(kit, kit->self, &block);
+  }
+  if (kit->roots.master.block) {
+    tacet_master_process(kit->roots.master.block, block.out[0], block.out[1], frames);
   }
   kit->rendering = false;
 
@@ -38,15 +51,25 @@ static void render_block(TacetKit* kit, uint32_t frames)
   }
 }
 
+static uint64_t first_wake(const Task* queue)
+{
+  return queue ? queue->wake : NEVER;
+}
+
 static uint64_t next_turn(const TacetKit* kit)
 {
-  return kit->roots.tasks.queue ? kit->roots.tasks.queue->wake : NEVER;
+  const Roots* const roots = &kit->roots;
+  return earlier(earlier(first_wake(roots->tasks.queue), first_wake(roots->tasks.cues)),
+                 roots->notes.deadline);
 }
 
 static void take_turns(TacetKit* kit)
 {
-  if (next_turn(kit) <= kit->now) {
+  if (first_wake(kit->roots.tasks.queue) <= kit->now) {
     tacet_tasks_run(kit);
+  }
+  if (kit->roots.notes.deadline <= kit->now) {
+    tacet_notes_expire(kit);
   }
   if (kit->call_start + kit->events.next == kit->now) {
     tacet_events_dispatch(kit);
@@ -65,11 +88,14 @@ static void take_changes(TacetKit* kit)
   if ((plugin->flags & TACET_PITCHED) &&
       tacet_tuning_follow(&kit->roots.tuning, kit->heap,
                           kit->controls.own.follow_tuning > 0.0F)) {
-    tacet_channels_retune(kit);
+    tacet_pitch_follow_project(kit);
   }
 
   if (!kit->started) {
     kit->started = true;
+    if (kit->roots.master.block) {
+      tacet_master_reset(kit->roots.master.block);
+    }
     if (plugin->start) {
       plugin->start(kit, kit->self);
     }
@@ -77,6 +103,9 @@ static void take_changes(TacetKit* kit)
   }
   if (kit->needs_task) { // Until the heap has room, or the plugin would stay deaf
     kit->needs_task = !tacet_spawn(kit, plugin->task, sizeof(TacetTask));
+  }
+  if (changed && kit->roots.master.block) {
+    tacet_master_stage_follow(&kit->roots.master);
   }
   if (changed && plugin->changed) {
     plugin->changed(kit, kit->self);
@@ -96,6 +125,9 @@ static void run_inside(void* data)
 
   while (kit->now < end) {
     take_turns(kit);
+    if (first_wake(kit->roots.tasks.cues) <= kit->now) {
+      tacet_tasks_run_cues(kit); // Not at a call's end, as the next may bring a jump
+    }
     const uint64_t next_event = kit->call_start + kit->events.next;
     const uint64_t until =
         earlier(earlier(end, next_tick(kit->now)), earlier(next_turn(kit), next_event));

@@ -4,6 +4,9 @@
 
 #define ANY_NUMBER (WAIT_LISTS - 1)
 
+/// A little less than half, since lines often fall midway between two frames.
+#define HALF_FRAME 0.499
+
 static Task* header_of(TacetTask* task)
 {
   return (Task*)(void*)task - 1;
@@ -73,12 +76,10 @@ static void enqueue(TacetKit* kit, Task* task)
 }
 
 /// Clears the task's links too, so that one that is kept holds no others alive.
-static void dequeue(TacetKit* kit, Task* task)
+static void dequeue(TacetHeap* heap, Task** queue, Task* task)
 {
-  TacetHeap* const heap = kit->heap;
-  Tasks* const tasks = &kit->roots.tasks;
-  if (task == tasks->queue) {
-    tasks->queue = NULL;
+  if (task == *queue) {
+    *queue = NULL;
   } else if (task->previous->child == task) {
     TACET_STORE(heap, task->previous->child, task->next);
   } else {
@@ -88,7 +89,7 @@ static void dequeue(TacetKit* kit, Task* task)
     TACET_STORE(heap, task->next->previous, task->previous);
   }
 
-  tasks->queue = meld(heap, tasks->queue, meld_siblings(heap, task->child));
+  *queue = meld(heap, *queue, meld_siblings(heap, task->child));
   set_links(heap, task, NULL, NULL);
   TACET_STORE(heap, task->child, NULL);
 }
@@ -117,25 +118,89 @@ static void stop_listening(TacetKit* kit, Task* task)
   set_links(kit->heap, task, NULL, NULL);
 }
 
+/// A cue falls on its nearest frame. One that the host has stepped over is due now.
+static void enqueue_cue(TacetKit* kit, Task* task, uint64_t earliest)
+{
+  const double distance = tacet_cue_distance(kit, &task->cue);
+  const double frames = floor(fmin(fmax(distance + 1.0 - HALF_FRAME, 0.0), FOR_EVER));
+  task->wake = later(kit->now + (uint64_t)frames, earliest);
+  const double fraction = distance - (double)(task->wake - kit->now);
+  task->fraction = fabs(fraction) < 1.0 ? (float)fraction : 0.0F;
+  kit->roots.tasks.cues = meld(kit->heap, kit->roots.tasks.cues, task);
+}
+
+static void take_turn(TacetKit* kit, Task* task)
+{
+  Tasks* const tasks = &kit->roots.tasks;
+  task->state = TASK_RUNNING;
+  tasks->running = task;
+  task->func(kit, body_of(task));
+  tasks->running = NULL;
+
+  task->order = ++tasks->waits;
+  if (task->state == TASK_TIMED) {
+    enqueue(kit, task);
+  } else if (task->state == TASK_LISTENING) {
+    start_listening(kit, task);
+  } else if (task->state == TASK_CUED) {
+    enqueue_cue(kit, task, kit->now + (task->cue.kind == CUE_LENGTH));
+  } else {
+    task->state = TASK_ENDED;
+  }
+}
+
 void tacet_tasks_run(TacetKit* kit)
 {
   Tasks* const tasks = &kit->roots.tasks;
   while (tasks->queue && tasks->queue->wake <= kit->now) {
     Task* const task = tasks->queue;
-    dequeue(kit, task);
-    task->state = TASK_RUNNING;
-    tasks->running = task;
-    task->func(kit, body_of(task));
-    tasks->running = NULL;
+    dequeue(kit->heap, &tasks->queue, task);
+    take_turn(kit, task);
+  }
+}
 
-    task->order = ++tasks->waits;
-    if (task->state == TASK_TIMED) {
-      enqueue(kit, task);
-    } else if (task->state == TASK_LISTENING) {
-      start_listening(kit, task);
-    } else {
-      task->state = TASK_ENDED;
+void tacet_tasks_run_cues(TacetKit* kit)
+{
+  Tasks* const tasks = &kit->roots.tasks;
+  while (tasks->cues && tasks->cues->wake <= kit->now) {
+    Task* const task = tasks->cues;
+    dequeue(kit->heap, &tasks->cues, task);
+    if (task->cue.kind != CUE_LENGTH) {
+      task->cued = kit->now;
+      tasks->line = task->cue.place;
     }
+    take_turn(kit, task);
+    tacet_tasks_run(kit);
+  }
+}
+
+const Place* tacet_tasks_line(const TacetKit* kit)
+{
+  const Tasks* const tasks = &kit->roots.tasks;
+  return tasks->running && tasks->running->cued == kit->now ? &tasks->line : NULL;
+}
+
+/// Aims at the next line, or at one up to `grace` frames ago. The end of a loop and its
+/// start are one moment, give or take the slack, and no moment wakes a task twice.
+static void aim(const TacetKit* kit, Task* task, double grace)
+{
+  const double slack = tacet_transport_slack(kit);
+  const bool just_woken =
+      task->cued <= kit->now && (double)(kit->now - task->cued) <= 2 * slack;
+  tacet_cue_aim(kit, &task->cue, just_woken ? slack : -grace);
+}
+
+void tacet_tasks_follow_transport(TacetKit* kit, bool jumped)
+{
+  Task* rest = kit->roots.tasks.cues;
+  kit->roots.tasks.cues = NULL;
+  while (rest) {
+    Task* const task = rest;
+    dequeue(kit->heap, &rest, task);
+    if (jumped && task->cue.kind != CUE_LENGTH) {
+      aim(kit, task, tacet_transport_slack(kit));
+    }
+    enqueue_cue(kit, task, kit->now);
   }
 }
 
@@ -180,6 +245,7 @@ void* tacet_spawn(TacetKit* kit, TacetTaskFunc func, size_t size)
   }
 
   Tasks* const tasks = &kit->roots.tasks;
+  task->cued = tasks->running ? tasks->running->cued : NEVER;
   if (tasks->running) {
     body_of(task)->midi = body_of(tasks->running)->midi;
     TACET_STORE(kit->heap, body_of(task)->note, body_of(tasks->running)->note);
@@ -199,7 +265,9 @@ void tacet_cancel(TacetKit* kit, TacetTask* task)
   Task* const self = header_of(task);
   if (self != kit->roots.tasks.running) {
     if (self->state == TASK_TIMED) {
-      dequeue(kit, self);
+      dequeue(kit->heap, &kit->roots.tasks.queue, self);
+    } else if (self->state == TASK_CUED) {
+      dequeue(kit->heap, &kit->roots.tasks.cues, self);
     } else if (self->state == TASK_LISTENING) {
       stop_listening(kit, self);
     }
@@ -207,13 +275,19 @@ void tacet_cancel(TacetKit* kit, TacetTask* task)
   self->state = TASK_ENDED;
 }
 
+static void clear_queue(TacetHeap* heap, Task** queue)
+{
+  while (*queue) {
+    (*queue)->state = TASK_ENDED;
+    dequeue(heap, queue, *queue);
+  }
+}
+
 void tacet_tasks_clear(TacetKit* kit)
 {
   Tasks* const tasks = &kit->roots.tasks;
-  while (tasks->queue) {
-    tasks->queue->state = TASK_ENDED;
-    dequeue(kit, tasks->queue);
-  }
+  clear_queue(kit->heap, &tasks->queue);
+  clear_queue(kit->heap, &tasks->cues);
   for (unsigned i = 0; i < WAIT_LISTS; ++i) {
     for (Task *task = tasks->waiting[i], *next = NULL; task; task = next) {
       next = task->next;
@@ -272,5 +346,35 @@ void tacet_wake_on_midi(TacetKit* kit, TacetTask* task, int command, int channel
     self->channel = to_filter(channel);
     self->list = (uint8_t)(exact ? number : ANY_NUMBER);
     self->fraction = 0.0F;
+  }
+}
+
+static void wake_on_line(TacetKit* kit, TacetTask* task, CueKind kind, float every)
+{
+  Task* const self = request(kit, task, TASK_CUED);
+  if (self) {
+    // A length that should end on a line may miss it by what the host has corrected
+    const bool after_length = self->cue.kind == CUE_LENGTH &&
+                              fabs(tacet_cue_distance(kit, &self->cue)) <= 1.0;
+    self->cue = (Cue){.every = every, .kind = (uint8_t)kind};
+    aim(kit, self, after_length ? tacet_transport_slack(kit) : 1.0 - HALF_FRAME);
+  }
+}
+
+void tacet_wake_on_beat(TacetKit* kit, TacetTask* task, double every)
+{
+  wake_on_line(kit, task, CUE_BEAT, (float)every);
+}
+
+void tacet_wake_on_bar(TacetKit* kit, TacetTask* task, uint32_t every)
+{
+  wake_on_line(kit, task, CUE_BAR, every ? (float)every : 1.0F);
+}
+
+void tacet_wake_after_beats(TacetKit* kit, TacetTask* task, double beats)
+{
+  Task* const self = request(kit, task, TASK_CUED);
+  if (self) {
+    self->cue = tacet_cue_after(kit, (double)self->fraction, beats);
   }
 }

@@ -166,6 +166,10 @@ static bool check_port(const Layout* layout, Port port, Problem* problem)
                     symbol);
     }
   }
+  if (control && (control->flags & TACET_OF_MASTER_STAGE) &&
+      layout->plugin->outputs < 2U) {
+    return refuse(problem, "the master stage needs two `outputs`");
+  }
   return !control || check_control(control, problem);
 }
 

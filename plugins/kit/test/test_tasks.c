@@ -227,8 +227,8 @@ static void a_child_inherits_the_note_and_misses_nothing(void** state)
   rig_midi(&rig->events, 0, 0x80, 60, 0);
   rig_midi(&rig->events, 5, 0x90, 61, 100);
   rig_midi(&rig->events, 9, 0x80, 61, 0);
-  rig_run(rig, 64);
-  ASSERT_TURNS({60, 0}, {61, 9});
+  rig_run(rig, 1000);
+  ASSERT_TURNS({61, 9}, {60, 960}); // A note of no length lasts 20 ms
   rig_free(rig);
 }
 

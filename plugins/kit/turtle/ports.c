@@ -83,6 +83,9 @@ static void write_atom(FILE* out, const Layout* layout, Port port)
   if (input ? layout->midi_in : layout->midi_out) {
     tacet_turtle_print(out, " ;\n    atom:supports midi:MidiEvent");
   }
+  if (input && layout->timed) {
+    tacet_turtle_print(out, " ;\n    atom:supports time:Position");
+  }
   if (input ? layout->has_files : layout->has_state) {
     tacet_turtle_print(out, " ;\n    atom:supports patch:Message");
   }

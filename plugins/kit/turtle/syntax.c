@@ -30,6 +30,7 @@ static const struct {
     {"rdfs", "http://www.w3.org/2000/01/rdf-schema#"},
     {"rsz", LV2 "ext/resize-port#"},
     {"state", LV2 "ext/state#"},
+    {"time", LV2 "ext/time#"},
     {"units", LV2 "extensions/units#"},
     {"urid", LV2 "ext/urid#"},
     {"work", LV2 "ext/worker#"},

@@ -33,6 +33,8 @@ typedef enum {
   TACET_TOGGLE = 1U << 2U,  ///< 0 or 1. Needs no range.
   TACET_TRIGGER = 1U << 3U, ///< A toggle that the host shows as a push button.
   TACET_CHOICE = 1U << 4U,  ///< Always the value of one of its points. Needs no range.
+
+  TACET_OF_MASTER_STAGE = 1U << 15U, ///< For TACET_MASTER_STAGE() alone.
 } TacetControlFlag;
 
 /// A value with a name: a scale point, or a preset's setting of a control.

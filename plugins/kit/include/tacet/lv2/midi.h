@@ -1,8 +1,9 @@
 // MIDI, notes and pitch.
 //
 // The kit follows all 16 channels, and tasks see notes as they sound: every note-on has
-// exactly one note-off, which comes when key and pedals have all let go, when the same
-// key is struck again, or on all-notes-off.
+// exactly one note-off, which comes when key and pedals have all let go. Under a pedal,
+// one key may have several notes. The plugin's `midi` callback sees messages as they
+// came.
 
 #ifndef TACET_LV2_MIDI_H
 #define TACET_LV2_MIDI_H
@@ -33,13 +34,13 @@ typedef struct {
   uint8_t value;   ///< The second data byte.
 } TacetMidi;
 
-/// Returns the frequency of `note` in Hz, with the tuning and the channel's bend as
-/// they are now. It is above 0 even if a new tuning leaves the key out, and is cheap
-/// enough to call on every tick. [audio]
+/// Returns the frequency of `note` in Hz, with all tunings, bend and portamento as they
+/// are now. It is above 0 even if a new tuning leaves the key out, and is cheap enough
+/// to call on every tick. [audio]
 float tacet_frequency(const TacetKit* kit, const TacetNote* note);
 
-/// Returns the frequency of `key` in the tuning, without bend, or 0 if the tuning
-/// leaves that key out. Such keys start no notes. [audio]
+/// Returns the frequency of `key` in the project's tuning alone, or 0 if that leaves
+/// the key out. Such keys start no notes, unless MIDI has tuned them. [audio]
 float tacet_key_frequency(const TacetKit* kit, uint8_t key);
 
 /// Returns the latest value of a controller, such as LV2_MIDI_CTL_MSB_MODWHEEL, from 0
@@ -49,9 +50,25 @@ float tacet_controller(const TacetKit* kit, uint8_t channel, uint8_t controller)
 /// Returns a channel's pressure, from 0 to 1. [audio]
 float tacet_pressure(const TacetKit* kit, uint8_t channel);
 
+/// Returns the pressure on a note, from 0 to 1: the greatest of its key's, its
+/// channel's and its MPE zone's. [audio]
+float tacet_note_pressure(const TacetKit* kit, const TacetNote* note);
+
+/// Returns the timbre of an MPE note, from -1 to 1. It is 0 at rest, and outside a
+/// zone. [audio]
+float tacet_timbre(const TacetKit* kit, const TacetNote* note);
+
+/// Returns the cents of vibrato that the modulation wheel asks of a note: up to 50, or
+/// the channel's modulation depth. [audio]
+float tacet_modulation(const TacetKit* kit, const TacetNote* note);
+
 /// Sends `message` now, from a plugin with TACET_MIDI_OUT. Returns false if the host's
 /// buffer is full. [audio]
 bool tacet_send_midi(TacetKit* kit, TacetMidi message);
+
+/// The same for one whole message of any kind, such as SysEx from F0 to F7. Returns
+/// false for other bytes too. [audio]
+bool tacet_send_midi_bytes(TacetKit* kit, const uint8_t* bytes, uint32_t size);
 
 TACET_END_DECLS
 

@@ -6,10 +6,12 @@
 
 #include <tacet/lv2/control.h>
 #include <tacet/lv2/kit.h>
+#include <tacet/lv2/master_stage.h>
 #include <tacet/lv2/midi.h>
 #include <tacet/lv2/property.h>
 #include <tacet/lv2/sound.h>
 #include <tacet/lv2/task.h>
+#include <tacet/lv2/time.h>
 #include <tacet/tacet.h>
 
 #include <lv2/core/lv2.h>
@@ -29,6 +31,13 @@ typedef enum {
 
   /// Follows the project's tuning, and has the port `follow_tuning`.
   TACET_PITCHED = 1U << 3U,
+
+  /// Gets the host's transport, and so the port `events`. MIDI input implies this.
+  TACET_TRANSPORT = 1U << 8U,
+
+  /// The same, and its beats and bars go on while the host is stopped, for live
+  /// playing.
+  TACET_FREE_RUNNING = 1U << 9U,
 } TacetPluginFlag;
 
 /// Gives a static array as one of the lists below.
@@ -121,6 +130,10 @@ typedef struct {
   /// Releases what a successful `init` took outside the heap. It may block, and is not
   /// inside the heap.
   void (*cleanup)(TacetKit* kit, void* self);
+
+  /// Sees each whole MIDI message as it came, before the kit follows it: SysEx, and
+  /// note-offs that a pedal will hold. The bytes last until it returns.
+  void (*midi)(TacetKit* kit, void* self, const uint8_t* bytes, uint32_t size);
 } TacetPlugin;
 
 /// Makes `plugin` the one that this binary holds. It takes no semicolon.

@@ -39,10 +39,11 @@ typedef struct {
   /// at most once. If it is null, the sound fades out then.
   void (*release)(TacetKit* kit, TacetSound* sound);
 
-  float fade_in;        ///< Seconds, for a sound with no envelope. Default none.
-  float fade_out;       ///< Seconds, on a release without `release`. Default 5 ms.
-  bool stereo;          ///< Writes two channels, not one.
-  bool ends_in_silence; ///< The kit ends it once it has stayed below -100 dB.
+  float fade_in;         ///< Seconds, for a sound with no envelope. Default none.
+  float fade_out;        ///< Seconds, on a release without `release`. Default 5 ms.
+  bool stereo;           ///< Writes two channels, not one.
+  bool ends_in_silence;  ///< The kit ends it once it has stayed below -100 dB.
+  bool ignores_pressure; ///< Otherwise an MPE note's pressure adds up to 6 dB.
 } TacetSoundType;
 
 /// Two channels into which sounds are mixed for other sounds to read. It is collected.

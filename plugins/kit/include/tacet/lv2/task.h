@@ -17,7 +17,8 @@
 //   }
 //
 // Within one frame, tasks whose time has come run first, then each MIDI message wakes
-// its tasks. Both run in the order in which they began to wait.
+// its tasks, and last come the beats of <tacet/lv2/time.h>. Each group runs in the
+// order in which it began to wait.
 
 #ifndef TACET_LV2_TASK_H
 #define TACET_LV2_TASK_H

@@ -31,6 +31,10 @@ TacetPluck* tacet_pluck_new(TacetHeap* heap, double rate, TacetPluckShape shape)
 __attribute__((warn_unused_result)) TacetPluck*
 tacet_pluck_retune(TacetHeap* heap, TacetPluck* pluck, float hz);
 
+/// The same for a new `damping`, which alters the length a little. [inside] [realtime]
+__attribute__((warn_unused_result)) TacetPluck*
+tacet_pluck_damp(TacetHeap* heap, TacetPluck* pluck, float damping);
+
 /// Returns the level of the fundamental, which falls from 1. [owner] [realtime]
 float tacet_pluck_level(const TacetPluck* pluck);
 
