@@ -2,9 +2,9 @@
 
 #include "meter.h"
 
-#include "collection/snapshot.h"
 #include "heap/heap.h"
-#include "runtime/buffer.h"
+#include "tracking/buffer.h"
+#include "tracking/snapshot.h"
 
 #include <tacet/tacet.h>
 

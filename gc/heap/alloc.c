@@ -1,6 +1,6 @@
 // Allocation, where the inline path gives out.
 
-#include "collection/in_place.h"
+#include "cycle/in_place.h"
 #include "heap/heap.h"
 
 #include <tacet/alloc.h>

@@ -1,8 +1,8 @@
 // What the owner does at the start and end of a block, and at safe points.
 
-#include "collection/in_place.h"
+#include "cycle/in_place.h"
 #include "heap/heap.h"
-#include "runtime/os.h"
+#include "os/os.h"
 
 /// Spans of a verdict to free for each second of audio, and for each refill. Together
 /// they outpace allocation, without any block paying for a whole collection.

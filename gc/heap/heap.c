@@ -2,12 +2,12 @@
 
 #include "heap/heap.h"
 
-#include "collection/cell.h"
-#include "heap/arena.h"
-#include "runtime/os.h"
+#include "base/arena.h"
+#include "cycle/cell.h"
+#include "os/os.h"
+#include "registry/names.h"
+#include "runtime/orphans.h"
 #include "runtime/runtime.h"
-#include "shared/names.h"
-#include "shared/orphans.h"
 
 /// Places the heap and its arrays in the arena, or in `blank` while measuring.
 static TacetHeap* lay_out(Arena* arena, const Settings* settings, char* memory,

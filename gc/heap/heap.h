@@ -3,20 +3,20 @@
 #ifndef TACET_HEAP_HEAP_H
 #define TACET_HEAP_HEAP_H
 
-#include "collection/cycle.h"
-#include "collection/handover.h"
-#include "collection/marker.h"
-#include "collection/pacing.h"
-#include "collection/replica.h"
-#include "collection/snapshot.h"
-#include "collection/verdict.h"
-#include "collection/weak.h"
-#include "heap/roots.h"
+#include "cycle/cycle.h"
+#include "cycle/handover.h"
+#include "cycle/verdict.h"
+#include "cycle/weak.h"
+#include "heap/pacing.h"
+#include "heap/pins.h"
 #include "heap/settings.h"
-#include "heap/space.h"
+#include "marker/marker.h"
 #include "runtime/scheduler.h"
 #include "runtime/warnings.h"
-#include "shared/pins.h"
+#include "space/space.h"
+#include "tracking/replica.h"
+#include "tracking/roots.h"
+#include "tracking/snapshot.h"
 
 #include <tacet/embed.h>
 #include <tacet/front.h>

@@ -1,7 +1,7 @@
 #include "heap/settings.h"
 
-#include "heap/bits.h"
-#include "heap/size_class.h"
+#include "base/bits.h"
+#include "space/size_class.h"
 
 #include <math.h>
 #include <stdarg.h>

@@ -1,7 +1,7 @@
 #include "runtime/module.h"
 
 #include "heap/heap.h"
-#include "runtime/os.h"
+#include "os/os.h"
 
 #include <tacet/embed.h>
 

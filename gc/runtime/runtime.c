@@ -1,10 +1,10 @@
 #include "runtime/runtime.h"
 
 #include "heap/heap.h"
-#include "runtime/buffer.h"
+#include "os/os.h"
 #include "runtime/module.h"
-#include "runtime/os.h"
-#include "shared/orphans.h"
+#include "runtime/orphans.h"
+#include "tracking/buffer.h"
 
 #include <pthread.h>
 

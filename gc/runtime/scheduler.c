@@ -1,7 +1,7 @@
 #include "runtime/scheduler.h"
 
 #include "heap/heap.h"
-#include "runtime/buffer.h"
+#include "tracking/buffer.h"
 
 /// A cycle is urgent once this share of the room that the last one left has been used.
 #define URGENT_SHARE 0.25

@@ -3,9 +3,9 @@
 #ifndef TACET_RUNTIME_SCHEDULER_H
 #define TACET_RUNTIME_SCHEDULER_H
 
-#include "collection/cycle.h"
-#include "collection/pacing.h"
-#include "heap/hints.h"
+#include "base/hints.h"
+#include "cycle/cycle.h"
+#include "heap/pacing.h"
 
 #include <tacet/heap.h>
 

@@ -1,7 +1,7 @@
 // Size classes and the pool of pages, against the plainest possible models.
 
-#include "heap/pool.h"
-#include "heap/size_class.h"
+#include "space/pool.h"
+#include "space/size_class.h"
 #include "support/rig.h"
 
 #include <stdlib.h>

@@ -1,6 +1,6 @@
 // Shared values and the registry.
 
-#include "shared/value.h"
+#include "registry/value.h"
 #include "support/freezer.h"
 #include "support/rig.h"
 

@@ -3,7 +3,7 @@
 #ifndef TACET_TEST_FREEZER_H
 #define TACET_TEST_FREEZER_H
 
-#include "collection/probe.h"
+#include "base/probe.h"
 
 #include <stdbool.h>
 

@@ -1,6 +1,6 @@
 #include "support/graph.h"
 
-#include "heap/bits.h"
+#include "base/bits.h"
 
 #include <stdatomic.h>
 #include <stdlib.h>

@@ -1,7 +1,7 @@
 #include "support/rig.h"
 
-#include "heap/bits.h"
-#include "runtime/os.h"
+#include "base/bits.h"
+#include "os/os.h"
 
 #include <stdio.h>
 #include <stdlib.h>

@@ -1,0 +1,24 @@
+// Reads of memory that the sanitizers would rightly call out of bounds or racy.
+//
+// This is the collector's one deliberate race. It copies memory that the owner may be
+// changing, and afterwards throws the copy away, or corrects it from the store log, if
+// the owner did. It also reads whole stacks and data segments, padding included.
+
+#ifndef TACET_BASE_UNCHECKED_H
+#define TACET_BASE_UNCHECKED_H
+
+#include "tracking/roots.h"
+
+#include <stdbool.h>
+#include <stddef.h>
+
+/// Copies `size` bytes, a whole number of aligned words.
+void unchecked_copy(void* to, const void* from, size_t size);
+
+/// Returns whether AddressSanitizer keeps this thread's local variables off its stack.
+bool unchecked_has_side_frames(void);
+
+/// Returns the side frame that a word of the stack points into, if any.
+Words unchecked_side_frame(const Word* word);
+
+#endif

@@ -1,0 +1,98 @@
+// The allocator of one space: spans of pages, each divided into slots of one size.
+//
+// Only the owner changes a space. The collector thread reads the atomic fields of its
+// spans meanwhile, so the owner stores them with release, in the order: zeroed memory,
+// stamp, taken bits. Whoever sees a bit therefore sees a stamp at least as new.
+
+#ifndef TACET_SPACE_SPACE_H
+#define TACET_SPACE_SPACE_H
+
+#include "base/arena.h"
+#include "space/page_set.h"
+#include "space/pool.h"
+#include "space/size_class.h"
+
+#include <tacet/stats.h>
+
+#include <stdalign.h>
+#include <stdatomic.h>
+#include <stdbool.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/// There is one for every page, in use only where a span begins.
+typedef struct {
+  alignas(CACHE_LINE) _Atomic uint64_t taken[SLOT_WORDS];
+  _Atomic uint64_t stamp; ///< The heap's sequence when a slot was last taken.
+  _Atomic uint32_t shape; ///< Pages and class in one word, so that it cannot tear.
+  uint16_t n_free;
+  bool dirty; ///< Free slots may not be zero.
+} Span;
+
+typedef struct {
+  size_t n_pages; ///< 0 where no span begins.
+  unsigned size_class;
+} Shape;
+
+typedef struct {
+  char* memory;
+  Span* spans;
+  TacetSpaceStats* stats;
+
+  bool keep_low;   ///< Prefer a lower empty page to a higher span with room.
+  uint32_t* heads; ///< For each page in use, the page where its span begins.
+  _Atomic uint64_t* cell_pages; ///< A bit for each span of CELL_CLASS.
+  Pool pool;
+  PageSet with_room[LARGE_CLASS];
+} Space;
+
+typedef struct {
+  char* start;
+  size_t size;
+} Block;
+
+/// Where an address lies.
+typedef struct {
+  size_t head;
+  size_t slot;
+  unsigned size_class;
+  Block object; ///< Null if no taken slot is there.
+} Place;
+
+#define SHAPE_CLASS_BITS 8U
+
+static inline Shape span_shape(const Span* span)
+{
+  const uint32_t word = atomic_load_explicit(&span->shape, memory_order_acquire);
+  return (Shape){word >> SHAPE_CLASS_BITS, word & ((1U << SHAPE_CLASS_BITS) - 1U)};
+}
+
+static inline uint64_t span_taken(const Span* span, size_t index)
+{
+  return atomic_load_explicit(&span->taken[index], memory_order_acquire);
+}
+
+void space_init(Space* space, Arena* arena, char* memory, TacetSpaceStats* stats);
+
+/// Takes a whole run of zeroed slots of an inline class, or none if there is no room.
+Block space_take_run(Space* space, unsigned size_class, uint64_t stamp);
+
+/// Takes one zeroed slot, or none if there is no room.
+Block space_take_slot(Space* space, unsigned size_class, uint64_t stamp);
+
+/// Takes a zeroed span for one large object, or none if there is no room.
+Block space_take_large(Space* space, size_t size, uint64_t stamp);
+
+/// Frees `count` taken slots of the span at `head`, and the span if none is left.
+void space_free_slots(Space* space, size_t head, const uint64_t slots[SLOT_WORDS],
+                      size_t count, bool dirty);
+
+/// Frees all of the large span at `head` but `count` pages from `first`.
+void space_trim_large(Space* space, size_t head, size_t first, size_t count);
+
+Place space_locate(const Space* space, const void* address);
+
+/// Returns how many objects of `size`, which is at least 1, can be taken.
+size_t space_room(const Space* space, size_t size);
+
+#endif

@@ -1,0 +1,61 @@
+// The ranges from which a heap is traced.
+//
+// The fields are atomic because the collector thread reads them speculatively. They are
+// relaxed, since the heap's sequence tells it whether what it read can be trusted.
+
+#ifndef TACET_TRACKING_ROOTS_H
+#define TACET_TRACKING_ROOTS_H
+
+#include "base/bits.h"
+
+#include <tacet/heap.h>
+
+#include <stdatomic.h>
+#include <stddef.h>
+#include <stdint.h>
+
+/// The user's, and the heap's own list of pins.
+#define ROOT_CAPACITY (TACET_MAX_ROOTS + 1U)
+
+typedef struct {
+  const Word* first;
+  size_t count;
+} Words;
+
+typedef struct {
+  _Atomic(const void*) start;
+  atomic_size_t size;
+} Root;
+
+typedef struct {
+  atomic_size_t count;
+  Root ranges[ROOT_CAPACITY];
+} Roots;
+
+/// Returns the aligned words within a range.
+static inline Words words_in(const void* start, size_t size)
+{
+  const size_t skip = (size_t) - (uintptr_t)start % sizeof(Word);
+  return size < skip + sizeof(Word)
+             ? (Words){NULL, 0U}
+             : (Words){(const Word*)(const void*)((const char*)start + skip),
+                       (size - skip) / sizeof(Word)};
+}
+
+static inline size_t roots_count(const Roots* roots)
+{
+  // Acquire: a root may be added between blocks, where the sequence does not cover it.
+  return atomic_load_explicit(&roots->count, memory_order_acquire);
+}
+
+static inline Words roots_at(const Roots* roots, size_t index)
+{
+  const Root* const root = &roots->ranges[index];
+  return words_in(atomic_load_explicit(&root->start, memory_order_relaxed),
+                  atomic_load_explicit(&root->size, memory_order_relaxed));
+}
+
+/// Forgets all but the first `count`, while the collector thread is kept away.
+void roots_truncate(Roots* roots, size_t count);
+
+#endif
