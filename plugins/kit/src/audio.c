@@ -4,9 +4,6 @@
 #include <math.h>
 #include <string.h>
 
-/// Input beyond this, 96 dB over full scale, is no audio and could overflow a filter.
-#define MAX_INPUT 65536.0F
-
 static bool is_an_output(const TacetKit* kit, const float* buffer)
 {
   bool found = false;
@@ -55,22 +52,5 @@ VECTORISED(tacet_audio_open, (TacetKit * kit, uint32_t frames), (kit, frames))
     open_all(kit, TACET_TICK);
   } else {
     open_all(kit, frames);
-  }
-}
-
-/// The effect goes on running, so that it keeps time and comes back without a jump.
-void tacet_audio_bypass(const TacetKit* kit, const TacetBlock* block)
-{
-  const TacetSmooth wet = kit->controls.own.enabled;
-  for (uint32_t c = 0; c < kit->plugin->outputs; ++c) {
-    const float* const dry = block->in[c % kit->plugin->inputs];
-    float* const out = block->out[c];
-    if (wet.value <= 0.0F && wet.step <= 0.0F) {
-      memcpy(out, dry, block->frames * sizeof(float));
-      continue;
-    }
-    for (int32_t i = 0; i < (int32_t)block->frames; ++i) {
-      out[i] = dry[i] + (out[i] - dry[i]) * (wet.value + wet.step * (float)i);
-    }
   }
 }

@@ -7,6 +7,9 @@
 
 #include <stdalign.h>
 
+/// Input beyond this, 96 dB over full scale, is no audio and could overflow a filter.
+#define MAX_INPUT 65536.0F
+
 typedef struct {
   const float* host_in[TACET_MAX_CHANNELS];
   float* host_out[TACET_MAX_CHANNELS];
@@ -21,8 +24,5 @@ typedef struct {
 
 /// Points `in` at clean input for the next block, and `out` at silence.
 void tacet_audio_open(TacetKit* kit, uint32_t frames);
-
-/// Fades the block's output to its input, as far as `enabled` says.
-void tacet_audio_bypass(const TacetKit* kit, const TacetBlock* block);
 
 #endif

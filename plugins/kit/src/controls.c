@@ -22,14 +22,36 @@ static void jump_to_target(const Control* control)
   }
 }
 
-void tacet_controls_init(TacetKit* kit)
+static void prepend(Control** list, Control* control)
+{
+  control->next = *list;
+  *list = control;
+}
+
+static void init_control(TacetKit* kit, Control* control, const LV2_URID_Map* map)
+{
+  Controls* const controls = &kit->controls;
+  const TacetControl* const spec = control->spec;
+  if (is_signal(spec)) {
+    prepend(&controls->signals, control);
+  } else if (spec->kind != TACET_NEW_PORTS_MARK) {
+    jump_to_target(control);
+    controls->has_meters = controls->has_meters || is_output(spec);
+  }
+  if (is_parameter(spec)) {
+    prepend(&controls->parameters, control);
+    atomic_init(&control->latest, spec->initial);
+    control->urid = tacet_map_own(kit, map, spec->symbol, "");
+  }
+}
+
+void tacet_controls_init(TacetKit* kit, const LV2_URID_Map* map)
 {
   Controls* const controls = &kit->controls;
   controls->own = (KitControls){.enabled = {1.0F, 0.0F}, .max_voices = DEFAULT_CEILING};
   controls->count = kit->layout.counts[PORT_CONTROL];
   for (uint32_t i = 0; i < controls->count; ++i) {
-    const TacetControl* const spec =
-        tacet_layout_control(&kit->layout, (Port){PORT_CONTROL, i});
+    const TacetControl* const spec = tacet_layout_entry(&kit->layout, i);
     char* const owner =
         i < kit->layout.n_kit_controls ? (char*)&controls->own : (char*)kit->self;
     controls->all[i] = (Control){
@@ -39,8 +61,7 @@ void tacet_controls_init(TacetKit* kit)
         .field = owner + spec->offset,
         .spec = spec,
     };
-    jump_to_target(&controls->all[i]);
-    controls->has_meters = controls->has_meters || spec->kind == TACET_METER_CONTROL;
+    init_control(kit, &controls->all[i], map);
   }
 
   for (unsigned i = 0; i < STATISTIC_COUNT; ++i) {
@@ -61,8 +82,8 @@ void tacet_controls_connect(TacetKit* kit, Port port, float* buffer)
   }
 
   Control* const control = &controls->all[port.number];
-  if (control->spec->kind == TACET_METER_CONTROL) {
-    control->meter = buffer;
+  if (!is_settable(control->spec)) {
+    control->buffer = buffer;
   } else {
     control->source = buffer ? buffer : &control->spec->initial;
   }
@@ -74,6 +95,7 @@ void tacet_controls_reset(TacetKit* kit)
     kit->controls.all[i].arrival = 0U;
   }
   tacet_controls_glide(kit);
+  kit->controls.first_round = kit->controls.round;
 }
 
 /// A glide ends on a tick, so that no block holds its corner.
@@ -85,22 +107,28 @@ static void start_glide(TacetKit* kit, Control* control)
   kit->controls.gliding = true;
 }
 
-__attribute__((cold, noinline)) static bool take_new_value(TacetKit* kit,
-                                                           Control* control)
+bool tacet_controls_aim(TacetKit* kit, Control* control, float target)
 {
-  control->seen = bits_of(control->source);
-  const float target = tacet_control_accept(control->spec, *control->source);
   if (!islessgreater(target, control->target)) {
     return false;
   }
 
   control->target = target;
+  control->changed_in = kit->controls.round;
   if (control->spec->kind == TACET_SMOOTH_CONTROL && kit->now) {
     start_glide(kit, control);
   } else {
     jump_to_target(control);
   }
   return true;
+}
+
+__attribute__((cold, noinline)) static bool take_new_value(TacetKit* kit,
+                                                           Control* control)
+{
+  control->seen = bits_of(control->source);
+  return tacet_controls_aim(kit, control,
+                            tacet_control_accept(control->spec, *control->source));
 }
 
 bool tacet_controls_read(TacetKit* kit)
@@ -111,6 +139,30 @@ bool tacet_controls_read(TacetKit* kit)
     if (__builtin_expect(bits_of(control->source) != control->seen, 0)) {
       changed = take_new_value(kit, control) || changed;
     }
+  }
+  return changed;
+}
+
+void tacet_controls_announce(TacetKit* kit)
+{
+  if (kit->plugin->changed) {
+    kit->plugin->changed(kit, kit->self);
+  }
+  ++kit->controls.round;
+}
+
+bool tacet_changed(const TacetKit* kit, const void* field)
+{
+  const Controls* const controls = &kit->controls;
+  bool changed = controls->round == controls->first_round;
+  for (uint32_t i = 0; !changed && i < controls->count; ++i) {
+    changed = controls->all[i].field == field &&
+              controls->all[i].changed_in == controls->round;
+  }
+  for (uint32_t i = 0; !changed && i < kit->properties.count; ++i) {
+    const Property* const property = &kit->properties.all[i];
+    changed = property->changed_in == controls->round &&
+              (const void*)tacet_property_field(kit, property) == field;
   }
   return changed;
 }
@@ -154,8 +206,11 @@ void tacet_controls_write(TacetKit* kit)
   *out[FAILED_ALLOCATIONS] = to_float(stats->failed_allocations);
 
   for (uint32_t i = 0; controls->has_meters && i < controls->count; ++i) {
-    if (controls->all[i].meter) {
-      *controls->all[i].meter = *(const float*)controls->all[i].field;
+    const Control* const control = &controls->all[i];
+    if (control->buffer && control->spec->kind == TACET_METER_CONTROL) {
+      *control->buffer = *(const float*)control->field;
+    } else if (control->buffer && control->spec->kind == TACET_LATENCY_CONTROL) {
+      *control->buffer = (float)tacet_bypass_latency(kit);
     }
   }
 }

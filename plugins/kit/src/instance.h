@@ -4,6 +4,7 @@
 #define TACET_KIT_INSTANCE_H
 
 #include "audio.h"
+#include "bypass.h"
 #include "channels.h"
 #include "controls.h"
 #include "events.h"
@@ -60,6 +61,7 @@ struct TacetKit {
   Urids urids;
   Roots roots;
 
+  Bypass bypass;
   Audio audio;
   Mixer mixer;
   Channel channels[CHANNEL_COUNT];

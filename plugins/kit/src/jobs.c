@@ -31,7 +31,7 @@ static void return_borrowed(Property* property)
   property->borrowed = NULL;
 }
 
-static void announce(TacetJob* job)
+void tacet_job_announce(TacetJob* job)
 {
   // Releases all that the audio thread is to pick up
   atomic_store_explicit(&job->kit->properties.news, true, memory_order_release);
@@ -64,7 +64,7 @@ void tacet_job_hand_over(TacetJob* job, Property* property, TacetShared* value)
   return_borrowed(property);
   // Releases the slot's value
   atomic_fetch_add_explicit(&property->handed, 1U, memory_order_release);
-  announce(job);
+  tacet_job_announce(job);
 }
 
 TacetShared* tacet_job_borrow(Property* property)
@@ -113,7 +113,7 @@ void tacet_job_set_path(TacetJob* job, Property* property, const char* path)
   const size_t length = strlen(path);
   memmove(property->path.text, path, length + 1U);
   mailbox_send(&property->report, path, length);
-  announce(job);
+  tacet_job_announce(job);
 }
 
 static bool lists_extension(const Property* property, const char* path)

@@ -87,27 +87,42 @@ Layout tacet_layout(const TacetPlugin* plugin)
   }
   layout.timed =
       layout.midi_in || (plugin->flags & (TACET_TRANSPORT | TACET_FREE_RUNNING));
+  for (size_t i = 0; i < plugin->controls.count; ++i) {
+    const TacetControl* const entry = &plugin->controls.items[i];
+    layout.n_parameters += is_parameter(entry);
+    layout.latency = entry->kind == TACET_LATENCY_CONTROL ? entry : layout.latency;
+  }
+  layout.takes_patches = layout.has_files || layout.n_parameters;
+  layout.has_state = layout.has_state || layout.n_parameters;
   layout.needs_map =
       !plugin->inputs && (layout.midi_in || layout.midi_out || layout.has_state);
 
   layout.counts[PORT_AUDIO_IN] = plugin->inputs;
   layout.counts[PORT_AUDIO_OUT] = plugin->outputs;
-  layout.counts[PORT_EVENTS] = layout.timed || layout.has_files;
-  layout.counts[PORT_NOTIFY] = layout.midi_out || layout.has_state;
+  layout.counts[PORT_EVENTS] =
+      layout.timed || layout.takes_patches || tacet_is_new_port(plugin, "events");
+  layout.counts[PORT_NOTIFY] =
+      layout.midi_out || layout.has_state || tacet_is_new_port(plugin, "notify");
   layout.n_kit_controls = add_kit_controls(&layout);
   layout.counts[PORT_CONTROL] =
       layout.n_kit_controls + (uint32_t)plugin->controls.count;
   layout.counts[PORT_STATISTIC] = STATISTIC_COUNT;
+  if (plugin->inputs <= TACET_MAX_CHANNELS && plugin->outputs <= TACET_MAX_CHANNELS) {
+    tacet_number_ports(&layout);
+  }
   return layout;
 }
 
 Port tacet_layout_port(const Layout* layout, uint32_t index)
 {
-  Port port = {PORT_AUDIO_IN, index};
-  while (port.kind < PORT_KIND_COUNT && port.number >= layout->counts[port.kind]) {
-    port.number -= layout->counts[port.kind++];
-  }
-  return port;
+  return index < layout->n_ports ? layout->ports[index] : (Port){PORT_KIND_COUNT, 0U};
+}
+
+const TacetControl* tacet_layout_entry(const Layout* layout, uint32_t number)
+{
+  return number < layout->n_kit_controls
+             ? &layout->kit_controls[number]
+             : &layout->plugin->controls.items[number - layout->n_kit_controls];
 }
 
 const TacetControl* tacet_layout_control(const Layout* layout, Port port)
@@ -115,9 +130,7 @@ const TacetControl* tacet_layout_control(const Layout* layout, Port port)
   if (port.kind != PORT_CONTROL) {
     return port.kind == PORT_STATISTIC ? &statistics[port.number] : NULL;
   }
-  return port.number < layout->n_kit_controls
-             ? &layout->kit_controls[port.number]
-             : &layout->plugin->controls.items[port.number - layout->n_kit_controls];
+  return tacet_layout_entry(layout, port.number);
 }
 
 static const char* audio_symbol(const Layout* layout, Port port)
@@ -146,6 +159,8 @@ const char* tacet_layout_symbol(const Layout* layout, Port port)
   case PORT_CONTROL:
   case PORT_STATISTIC:
     return tacet_layout_control(layout, port)->symbol;
+  case PORT_SIGNAL:
+    return tacet_layout_entry(layout, port.number)->symbol;
   case PORT_KIND_COUNT:
     break;
   }
@@ -184,6 +199,16 @@ const char* tacet_setting_path(const TacetPoint* setting, const char* symbol)
   return !strncmp(setting->name, symbol, length) && setting->name[length] == '='
              ? setting->name + length + 1U
              : NULL;
+}
+
+ParameterType tacet_parameter_type(const TacetControl* control)
+{
+  if (control->flags & TACET_TOGGLE) {
+    return PARAMETER_BOOL;
+  }
+  const Range range = tacet_control_range(control);
+  const bool fits = range.minimum >= -0x1p31F && range.maximum < 0x1p31F;
+  return (control->flags & TACET_INTEGER) && fits ? PARAMETER_INT : PARAMETER_FLOAT;
 }
 
 Range tacet_control_range(const TacetControl* control)

@@ -14,8 +14,6 @@
 #include <string.h>
 
 #define ARDOUR_PRIORITY "http://ardour.org/lv2/threads/#schedPriority"
-#define MIN_RATE 1000.0
-#define MAX_RATE 1536000.0
 #define ALIGNMENT 64U
 
 /// Unlike calloc(), this touches every page, so that the audio thread need not.
@@ -119,7 +117,8 @@ static const char* set_up(TacetKit* kit, const char* bundle,
   kit->self = allocate(plugin->size);
   kit->controls.all = allocate(kit->layout.counts[PORT_CONTROL] * sizeof(Control));
   kit->properties.all = allocate(kit->layout.n_properties * sizeof(Property));
-  if (!kit->self || !kit->controls.all || !kit->properties.all) {
+  kit->bypass.history = kit->self ? allocate(tacet_bypass_init(kit)) : NULL;
+  if (!kit->bypass.history || !kit->controls.all || !kit->properties.all) {
     return tacet_strerror(TACET_NO_MEMORY);
   }
   tacet_properties_init(kit, map, bundle);
@@ -133,7 +132,7 @@ static const char* set_up(TacetKit* kit, const char* bundle,
   }
   prepare_code(kit);
   tacet_mixer_init(kit);
-  tacet_controls_init(kit);
+  tacet_controls_init(kit, map);
   tacet_run(kit->heap, 0.0, init_inside, kit);
   tacet_log_flush(&kit->log);
   return kit->initialised ? NULL : "the plugin's own set-up failed";
@@ -151,6 +150,7 @@ static void cleanup(LV2_Handle instance)
   pthread_mutex_destroy(&kit->properties.lock);
   free(kit->properties.all);
   free(kit->controls.all);
+  free(kit->bypass.history);
   free(kit->self);
   free(kit);
 }
@@ -209,6 +209,7 @@ static void connect_port(LV2_Handle instance, uint32_t index, void* buffer)
     break;
   case PORT_CONTROL:
   case PORT_STATISTIC:
+  case PORT_SIGNAL:
     tacet_controls_connect(kit, port, buffer);
     break;
   case PORT_KIND_COUNT:
@@ -232,6 +233,7 @@ static void activate_inside(void* data)
 static void activate(LV2_Handle instance)
 {
   TacetKit* const kit = instance;
+  tacet_bypass_reset(kit);
   tacet_run(kit->heap, 0.0, activate_inside, kit);
 }
 

@@ -65,7 +65,7 @@ static void find_targets(const TacetKit* kit, const Sound* sound, float targets[
 {
   const float gain = isfinite(sound->aim.gain) ? sound->aim.gain : 0.0F;
   const float pan = clamp(sound->aim.pan, -1.0F, 1.0F);
-  if (!sound->to && kit->plugin->outputs < 2U) {
+  if (!sound->to && sound->output + 1U >= kit->plugin->outputs) {
     targets[0] = targets[1] = 0.5F * gain; // Both go to the one output
   } else if (sound->type->stereo) {
     targets[0] = gain * (pan > 0.0F ? 1.0F - pan : 1.0F);
@@ -155,8 +155,9 @@ INLINE void mix(TacetKit* kit, Sound* sound, const TacetBlock* block, Span span)
   }
 
   for (unsigned i = 0; i < 2 && (sound->to || kit->plugin->outputs); ++i) {
-    float* const out = sound->to ? tacet_mixer_bus(kit, sound->to, i)
-                                 : block->out[kit->plugin->outputs > 1U ? i : 0U];
+    float* const out =
+        sound->to ? tacet_mixer_bus(kit, sound->to, i)
+                  : block->out[earlier(sound->output + i, kit->plugin->outputs - 1U)];
     add(out + span.offset, signal[i & last], span.frames, sound, i, phase);
   }
 }

@@ -1,12 +1,13 @@
 #include "instance.h"
+#include "parameters.h"
 
 #include <string.h>
 
-/// The body of a patch:Set, apart from the text of its path.
+/// The body of a patch:Set, apart from that of its value.
 #define SET_OVERHEAD                                                                   \
   (sizeof(LV2_Atom_Object_Body) + 2U * sizeof(LV2_Atom_Property_Body) + 8U)
 
-static const TacetRef** field_of(const TacetKit* kit, const Property* property)
+const TacetRef** tacet_property_field(const TacetKit* kit, const Property* property)
 {
   char* const first = (char*)kit->self + property->element.spec->offset;
   return (const TacetRef**)(void*)first + property->element.number;
@@ -25,7 +26,8 @@ static bool take_value(TacetKit* kit, Property* property)
   const TacetRef* const ref = value ? tacet_ref_new(kit->heap, value) : NULL;
   const bool taken = ref || !value;
   if (taken) {
-    *field_of(kit, property) = ref;
+    *tacet_property_field(kit, property) = ref;
+    property->changed_in = kit->controls.round;
     if (property->element.spec->save) {
       tacet_slot_set(&property->kept, value);
       kit->wants_worker = true; // To empty `incoming`
@@ -49,7 +51,7 @@ bool tacet_properties_receive(TacetKit* kit)
     properties->state_changed = properties->to_report = true;
   }
 
-  bool changed = false;
+  bool changed = tacet_parameters_receive(kit);
   for (size_t i = 0; i < kit->properties.count; ++i) {
     Property* const property = &properties->all[i];
     changed = take_value(kit, property) || changed;
@@ -62,6 +64,7 @@ bool tacet_properties_receive(TacetKit* kit)
 
 void tacet_properties_get(TacetKit* kit, LV2_URID urid)
 {
+  tacet_parameters_get(kit, urid);
   for (size_t i = 0; i < kit->properties.count; ++i) {
     Property* const property = &kit->properties.all[i];
     if (property->element.spec->load && (!urid || urid == property->urid)) {
@@ -92,6 +95,7 @@ static void request_file(TacetKit* kit, Property* property, const LV2_Atom* valu
 
 void tacet_properties_set(TacetKit* kit, LV2_URID urid, const LV2_Atom* value)
 {
+  tacet_parameters_set(kit, urid, value);
   for (size_t i = 0; i < kit->properties.count; ++i) {
     Property* const property = &kit->properties.all[i];
     if (property->element.spec->load && urid == property->urid) {
@@ -100,11 +104,10 @@ void tacet_properties_set(TacetKit* kit, LV2_URID urid, const LV2_Atom* value)
   }
 }
 
-static bool send_path(TacetKit* kit, const Property* property)
+bool tacet_send_set(TacetKit* kit, LV2_URID urid, LV2_URID type, const void* body,
+                    size_t size)
 {
-  const char* const path = mailbox_path(&property->report);
-  const size_t length = strlen(path);
-  if (!tacet_events_append(kit, SET_OVERHEAD + length + 1U)) {
+  if (!tacet_events_append(kit, SET_OVERHEAD + size)) {
     return false;
   }
 
@@ -112,11 +115,19 @@ static bool send_path(TacetKit* kit, const Property* property)
   LV2_Atom_Forge_Frame frame;
   lv2_atom_forge_object(forge, &frame, 0, kit->urids.patch_set);
   lv2_atom_forge_key(forge, kit->urids.patch_property);
-  lv2_atom_forge_urid(forge, property->urid);
+  lv2_atom_forge_urid(forge, urid);
   lv2_atom_forge_key(forge, kit->urids.patch_value);
-  lv2_atom_forge_path(forge, path, (uint32_t)length);
+  lv2_atom_forge_atom(forge, (uint32_t)size, type);
+  lv2_atom_forge_write(forge, body, (uint32_t)size);
   lv2_atom_forge_pop(forge, &frame);
   return true;
+}
+
+static bool send_path(TacetKit* kit, const Property* property)
+{
+  const char* const path = mailbox_path(&property->report);
+  return tacet_send_set(kit, property->urid, kit->events.forge.Path, path,
+                        strlen(path) + 1U);
 }
 
 static bool send_state_changed(TacetKit* kit)
@@ -134,7 +145,7 @@ void tacet_properties_report(TacetKit* kit)
 {
   Properties* const properties = &kit->properties;
   properties->state_changed = properties->state_changed && !send_state_changed(kit);
-  properties->to_report = properties->state_changed;
+  properties->to_report = !tacet_parameters_report(kit) || properties->state_changed;
   for (size_t i = 0; i < kit->properties.count; ++i) {
     Property* const property = &properties->all[i];
     property->to_report = property->to_report && !send_path(kit, property);
@@ -146,7 +157,7 @@ void tacet_keep(TacetKit* kit, const TacetRef* const* field, TacetShared* value)
 {
   for (size_t i = 0; i < kit->properties.count; ++i) {
     Property* const property = &kit->properties.all[i];
-    if (field_of(kit, property) == field && property->element.spec->save) {
+    if (tacet_property_field(kit, property) == field && property->element.spec->save) {
       tacet_slot_set(&property->kept, value);
       kit->properties.state_changed = kit->properties.to_report = true;
     }

@@ -47,6 +47,7 @@ typedef struct {
   TacetSlot kept;    ///< What to save.
   Mailbox request;   ///< The path that the host has asked for.
 
+  uint64_t changed_in;   ///< The audio thread's: a round of the controls'.
   bool to_report;        ///< The audio thread's.
   TacetShared* borrowed; ///< The present job's.
   Path path;             ///< The jobs': what is saved.
@@ -93,6 +94,13 @@ bool tacet_factory_path(const TacetKit* kit, const char* name, Path* path);
 /// [job]
 void tacet_property_forget_unread(Property* property);
 
+/// [any]
+const TacetRef** tacet_property_field(const TacetKit* kit, const Property* property);
+
+/// Sends patch:Set, and returns whether it fitted. [audio]
+bool tacet_send_set(TacetKit* kit, LV2_URID urid, LV2_URID type, const void* body,
+                    size_t size);
+
 /// Puts new values in their fields, and returns whether there were any. [audio]
 bool tacet_properties_receive(TacetKit* kit);
 
@@ -107,6 +115,9 @@ void tacet_properties_report(TacetKit* kit);
 
 void tacet_job_begin(TacetJob* job, TacetKit* kit);
 void tacet_job_end(TacetJob* job);
+
+/// Has the audio thread look for what this job has left.
+void tacet_job_announce(TacetJob* job);
 
 /// Does what the audio thread has asked for.
 void tacet_job_catch_up(TacetJob* job);

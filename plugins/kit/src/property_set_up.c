@@ -22,8 +22,8 @@ void tacet_properties_init(TacetKit* kit, const LV2_URID_Map* map, const char* b
     (void)snprintf(properties->bundle.text, sizeof(Path), "%s%s", bundle,
                    bundle[length - 1U] == '/' ? "" : "/");
   }
-  properties->version_urid = tacet_map_own(kit, map, "stateVersion", "");
-  properties->partial_urid = tacet_map_own(kit, map, PARTIAL_KEY, "");
+  properties->version_urid = tacet_map_own(kit, map, VERSION_SYMBOL, "");
+  properties->partial_urid = tacet_map_own(kit, map, PARTIAL_SYMBOL, "");
 
   properties->count = kit->layout.n_properties;
   for (uint32_t i = 0; i < properties->count; ++i) {

@@ -16,6 +16,9 @@ static void cut_tails(TacetKit* kit)
 static void render_block(TacetKit* kit, uint32_t frames)
 {
   const TacetPlugin* const plugin = kit->plugin;
+  if (kit->controls.signals) {
+    tacet_signals_open(kit, frames);
+  }
   tacet_audio_open(kit, frames);
 
   const uint32_t to_tick = TACET_TICK - (uint32_t)(kit->now % TACET_TICK);
@@ -45,9 +48,15 @@ static void render_block(TacetKit* kit, uint32_t frames)
   }
   kit->rendering = false;
 
+  if (kit->bypass.length) {
+    tacet_bypass_remember(kit, &block);
+  }
   const TacetSmooth* const enabled = &kit->controls.own.enabled;
   if (enabled->value < 1.0F || enabled->step < 0.0F) {
-    tacet_audio_bypass(kit, &block);
+    tacet_bypass_apply(kit, &block);
+  }
+  if (kit->controls.signals) {
+    tacet_signals_close(kit, frames);
   }
 }
 
@@ -107,8 +116,8 @@ static void take_changes(TacetKit* kit)
   if (changed && kit->roots.master.block) {
     tacet_master_stage_follow(&kit->roots.master);
   }
-  if (changed && plugin->changed) {
-    plugin->changed(kit, kit->self);
+  if (changed) {
+    tacet_controls_announce(kit);
   }
 }
 

@@ -196,6 +196,9 @@ static uint32_t fade_frames(const TacetKit* kit, float seconds)
 
 void* tacet_play(TacetKit* kit, const TacetSoundType* type, TacetPlay how)
 {
+  if (how.output && how.output >= kit->plugin->outputs) {
+    return NULL;
+  }
   if (how.from ? how.to && how.to->serial >= how.from->serial : !admit_voice(kit)) {
     return NULL;
   }
@@ -207,6 +210,7 @@ void* tacet_play(TacetKit* kit, const TacetSoundType* type, TacetPlay how)
 
   const uint32_t fade_out = fade_frames(kit, type->fade_out);
   sound->type = type;
+  sound->output = (uint8_t)how.output;
   sound->start = earliest_action(kit) + frames_in(kit, how.delay);
   sound->release =
       how.duration > 0.0 ? sound->start + frames_in(kit, how.duration) : NEVER;

@@ -46,6 +46,7 @@ typedef struct Sound {
   bool moving;    ///< The gains have not reached the aim.
   bool begun;
   bool released;
+  uint8_t output; ///< The left one, if there is no `to`.
 } Sound;
 
 struct TacetBus {

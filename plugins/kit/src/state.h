@@ -5,7 +5,7 @@
 // The keys are the plugin's URI, "#" and one of these:
 //   stateVersion    The version of the plugin's data.
 //   state.partial   In a factory preset: what is not named is to be left alone.
-//   SYMBOL          A file's path, or data.
+//   SYMBOL          A parameter's value, a file's path, or data.
 //   SYMBOL.file     The path of data that has a file of its own.
 //   SYMBOL.origin   The absolute path, beside one that lilv may be unable to resolve.
 

@@ -1,5 +1,6 @@
 #include "data_file.h"
 #include "instance.h"
+#include "parameters.h"
 #include "state.h"
 
 #include <stdlib.h>
@@ -234,9 +235,9 @@ LV2_State_Status tacet_state_restore(LV2_Handle instance,
 
   LV2_State_Status result =
       is_known(&restore) ? LV2_STATE_SUCCESS : LV2_STATE_ERR_UNKNOWN;
+  result = first_error(result, tacet_parameters_restore(transfer, restore.partial));
   for (size_t i = 0; i < properties->count; ++i) {
-    const LV2_State_Status status = restore_property(&restore, &properties->all[i]);
-    result = result ? result : status;
+    result = first_error(result, restore_property(&restore, &properties->all[i]));
   }
   tacet_job_catch_up(&transfer->job);
   tacet_job_end(&transfer->job);

@@ -1,11 +1,7 @@
 #include "data_file.h"
 #include "instance.h"
+#include "parameters.h"
 #include "state.h"
-
-static LV2_State_Status first_error(LV2_State_Status a, LV2_State_Status b)
-{
-  return a ? a : b;
-}
 
 static LV2_State_Status store_unread(const Transfer* transfer, const Property* property)
 {
@@ -127,6 +123,7 @@ LV2_State_Status tacet_state_save(LV2_Handle instance, LV2_State_Store_Function 
   const int32_t version = version_to_save(kit);
   LV2_State_Status result = store(handle, kit->properties.version_urid, &version,
                                   sizeof(version), kit->events.forge.Int, PORTABLE);
+  result = first_error(result, tacet_parameters_save(&transfer));
   for (size_t i = 0; i < kit->properties.count; ++i) {
     result =
         first_error(result, save_property(&transfer, &kit->properties.all[i], version));

@@ -28,6 +28,11 @@ typedef struct {
   uint32_t type;
 } Value;
 
+static inline LV2_State_Status first_error(LV2_State_Status a, LV2_State_Status b)
+{
+  return a ? a : b;
+}
+
 /// Finds the host's features, and begins the job.
 void tacet_transfer_begin(Transfer* transfer, TacetKit* kit,
                           const LV2_Feature* const* features);

@@ -13,6 +13,7 @@
 enum {
   MAX_URI_LENGTH = 255,
   MAX_EXTENSION_LENGTH = 15,
+  MAX_LATENCY_SECONDS = 10,
   MAX_VOICES = 65536,
 };
 
@@ -76,11 +77,18 @@ static bool check_identity(const TacetPlugin* plugin, Problem* problem)
 static bool check_sizes(const TacetPlugin* plugin, Problem* problem)
 {
   const uint32_t midi = TACET_MIDI_IN | TACET_MIDI_OUT | TACET_MIDI_THRU;
-  if (!plugin->inputs && !plugin->outputs && !(plugin->flags & midi)) {
+  bool signals = false;
+  for (size_t i = 0; i < plugin->controls.count; ++i) {
+    signals = signals || is_signal(&plugin->controls.items[i]);
+  }
+  if (!plugin->inputs && !plugin->outputs && !(plugin->flags & midi) && !signals) {
     return refuse(problem, "there is neither audio nor MIDI: set `outputs`");
   }
   if (plugin->inputs > TACET_MAX_CHANNELS || plugin->outputs > TACET_MAX_CHANNELS) {
     return refuse(problem, "`inputs` and `outputs` go up to %u", TACET_MAX_CHANNELS);
+  }
+  if ((plugin->flags & TACET_OUTPUT_PAIRS) && plugin->outputs % 2U) {
+    return refuse(problem, "TACET_OUTPUT_PAIRS needs an even number of `outputs`");
   }
   if (plugin->controls.count > MAX_ITEMS || plugin->properties.count > MAX_ITEMS ||
       plugin->presets.count > MAX_ITEMS) {
@@ -103,9 +111,6 @@ static bool check_control(const TacetControl* control, Problem* problem)
 {
   const char* const symbol = control->symbol;
   const Range range = tacet_control_range(control);
-  if (!is_text(control->name)) {
-    return refuse(problem, "control `%s` has no name", symbol);
-  }
   if (!isfinite(range.maximum - range.minimum) || range.minimum >= range.maximum) {
     return refuse(problem, "control `%s` needs a range, or two points to choose from",
                   symbol);
@@ -117,8 +122,7 @@ static bool check_control(const TacetControl* control, Problem* problem)
       !is_valid_value(control, range.maximum)) {
     return refuse(problem, "control `%s` needs whole numbers as its range", symbol);
   }
-  if (control->kind != TACET_METER_CONTROL &&
-      !is_valid_value(control, control->initial)) {
+  if (!is_output(control) && !is_valid_value(control, control->initial)) {
     return refuse(problem, "control `%s` cannot take its initial value", symbol);
   }
   for (const TacetPoint* point = control->points; point && point->name; ++point) {
@@ -133,44 +137,105 @@ static bool check_control(const TacetControl* control, Problem* problem)
   return true;
 }
 
-/// Returns the first port with `symbol`, or the end.
-static Port find_port(const Layout* layout, const char* symbol)
+static bool is_called(const char* symbol, const char* wanted)
 {
-  for (uint32_t i = 0;; ++i) {
-    const Port port = tacet_layout_port(layout, i);
-    const char* const other = tacet_layout_symbol(layout, port);
-    if (port.kind == PORT_KIND_COUNT || (other && !strcmp(other, symbol))) {
-      return port;
-    }
-  }
+  return symbol && !strcmp(symbol, wanted);
 }
 
-static bool check_port(const Layout* layout, Port port, Problem* problem)
+/// Counts the ports and parameters that are called `symbol`.
+static uint32_t count_uses(const Layout* layout, const char* symbol)
 {
-  const char* const symbol = tacet_layout_symbol(layout, port);
-  if (!is_symbol(symbol)) {
-    return refuse(problem, "control %u needs a C identifier of up to %d bytes",
-                  port.number - layout->n_kit_controls, MAX_SYMBOL_LENGTH);
+  uint32_t count = 0U;
+  for (uint32_t i = 0; i < layout->n_ports; ++i) {
+    count += is_called(tacet_layout_symbol(layout, layout->ports[i]), symbol);
   }
-  const Port first = find_port(layout, symbol);
-  if (first.kind != port.kind || first.number != port.number) {
-    return refuse(problem, "two ports have the symbol `%s`", symbol);
+  for (size_t i = 0; i < layout->plugin->controls.count; ++i) {
+    const TacetControl* const entry = &layout->plugin->controls.items[i];
+    count += is_parameter(entry) && is_called(entry->symbol, symbol);
   }
+  return count;
+}
 
-  const TacetControl* const control = tacet_layout_control(layout, port);
-  if (port.kind == PORT_CONTROL && port.number >= layout->n_kit_controls) {
-    const bool smooth = control->kind == TACET_SMOOTH_CONTROL;
-    const size_t size = smooth ? sizeof(TacetSmooth) : sizeof(float);
-    if (!fits(control->offset, size, layout->plugin)) {
-      return refuse(problem, "control `%s` lies outside the instance: set `size`",
-                    symbol);
+static const TacetControl* find_input(const Layout* layout, const char* symbol)
+{
+  for (uint32_t i = 0; i < layout->counts[PORT_CONTROL]; ++i) {
+    const TacetControl* const entry = tacet_layout_entry(layout, i);
+    if (is_settable(entry) && is_called(entry->symbol, symbol)) {
+      return entry;
     }
   }
-  if (control && (control->flags & TACET_OF_MASTER_STAGE) &&
-      layout->plugin->outputs < 2U) {
+  return NULL;
+}
+
+static bool check_mark(const Layout* layout, const TacetControl* mark, Problem* problem)
+{
+  Word word = tacet_next_word(mark->symbol);
+  for (; word.length; word = tacet_next_word(word.text + word.length)) {
+    const Port port = tacet_find_kit_port(layout, word);
+    if (port.kind == PORT_KIND_COUNT ||
+        count_uses(layout, tacet_layout_symbol(layout, port)) > 1U) {
+      return refuse(problem,
+                    "TACET_NEW_PORTS has `%.*s`, but takes each of the kit's ports "
+                    "once; the plugin's own follow it",
+                    (int)word.length, word.text);
+    }
+  }
+  return true;
+}
+
+static bool check_kind(const Layout* layout, const TacetControl* entry,
+                       Problem* problem)
+{
+  const char* const symbol = entry->symbol;
+  if ((entry->flags & TACET_PARAMETER) &&
+      (!is_settable(entry) || (entry->flags & TACET_TRIGGER))) {
+    return refuse(problem, "`%s` is no input that holds a value, so no parameter",
+                  symbol);
+  }
+  if (entry->kind == TACET_LATENCY_CONTROL &&
+      (entry != layout->latency || !(entry->maximum > 0.0F) ||
+       entry->maximum > (float)MAX_LATENCY_SECONDS)) {
+    return refuse(problem, "`%s` must be the one latency, and of up to %d seconds",
+                  symbol, MAX_LATENCY_SECONDS);
+  }
+  if ((entry->flags & TACET_OF_MASTER_STAGE) && layout->plugin->outputs < 2U) {
     return refuse(problem, "the master stage needs two `outputs`");
   }
-  return !control || check_control(control, problem);
+  if (is_signal(entry) && (entry->flags & ~(uint32_t)TACET_LOGARITHMIC)) {
+    return refuse(problem, "`%s` is a signal, and can only be TACET_LOGARITHMIC",
+                  symbol);
+  }
+  return entry->kind == TACET_SIDE_CHAIN_CONTROL || check_control(entry, problem);
+}
+
+static bool check_entry(const Layout* layout, uint32_t number, Problem* problem)
+{
+  const TacetControl* const entry = tacet_layout_entry(layout, number);
+  const char* const symbol = entry->symbol;
+  if (entry->kind == TACET_NEW_PORTS_MARK) {
+    return check_mark(layout, entry, problem);
+  }
+  if (!is_symbol(symbol)) {
+    return refuse(problem, "control %u needs a C identifier of up to %d bytes",
+                  number - layout->n_kit_controls, MAX_SYMBOL_LENGTH);
+  }
+  if (count_uses(layout, symbol) +
+          (is_parameter(entry) && !strcmp(symbol, VERSION_SYMBOL)) >
+      1U) {
+    return refuse(problem, "two ports have the symbol `%s`", symbol);
+  }
+  if (!is_text(entry->name)) {
+    return refuse(problem, "control `%s` has no name", symbol);
+  }
+
+  const size_t size = is_signal(entry)                      ? sizeof(TacetSignal)
+                      : entry->kind == TACET_SMOOTH_CONTROL ? sizeof(TacetSmooth)
+                                                            : sizeof(float);
+  if (number >= layout->n_kit_controls && !fits(entry->offset, size, layout->plugin)) {
+    return refuse(problem, "control `%s` lies outside the instance: set `size`",
+                  symbol);
+  }
+  return check_kind(layout, entry, problem);
 }
 
 static bool is_factory_file(const char* path)
@@ -223,8 +288,8 @@ static bool check_property(const TacetPlugin* plugin, size_t index, Problem* pro
 static bool check_element(const Layout* layout, uint32_t index, Problem* problem)
 {
   const Element element = tacet_layout_property(layout, index);
-  bool taken = !strcmp(element.symbol, "stateVersion") ||
-               find_port(layout, element.symbol).kind != PORT_KIND_COUNT;
+  bool taken =
+      !strcmp(element.symbol, VERSION_SYMBOL) || count_uses(layout, element.symbol);
   for (uint32_t i = 0; i < index; ++i) {
     taken = taken || !strcmp(tacet_layout_property(layout, i).symbol, element.symbol);
   }
@@ -271,9 +336,8 @@ static bool check_preset(const Layout* layout, size_t index, Problem* problem)
                     "within the bundle",
                     name, set->name);
     }
-    const TacetControl* const control =
-        tacet_layout_control(layout, find_port(layout, set->name));
-    if (!control || control->kind == TACET_METER_CONTROL) {
+    const TacetControl* const control = find_input(layout, set->name);
+    if (!control) {
       return refuse(problem, "preset \"%s\" sets `%s`, which is no input control", name,
                     set->name);
     }
@@ -294,10 +358,8 @@ bool tacet_validate(const TacetPlugin* plugin, Problem* problem)
   const Layout layout = tacet_layout(plugin);
   bool valid = layout.n_properties <= MAX_ITEMS ||
                refuse(problem, "there are more than %d properties", MAX_ITEMS);
-  Port port = tacet_layout_port(&layout, 0);
-  for (uint32_t i = 1; valid && port.kind != PORT_KIND_COUNT; ++i) {
-    valid = check_port(&layout, port, problem);
-    port = tacet_layout_port(&layout, i);
+  for (uint32_t i = 0; valid && i < layout.counts[PORT_CONTROL]; ++i) {
+    valid = check_entry(&layout, i, problem);
   }
   for (size_t i = 0; valid && i < plugin->properties.count; ++i) {
     valid = check_property(plugin, i, problem);

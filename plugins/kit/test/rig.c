@@ -79,7 +79,7 @@ static void connect_ports(Rig* rig)
     if (port.kind == PORT_EVENTS || port.kind == PORT_NOTIFY) {
       RigEvents* const events = port.kind == PORT_EVENTS ? &rig->events : &rig->notify;
       rig->descriptor.lv2.connect_port(rig->kit, i, events);
-    } else if (control && control->kind == TACET_METER_CONTROL) {
+    } else if (control && is_output(control)) {
       rig->descriptor.lv2.connect_port(rig->kit, i, &rig->controls[i]);
     } else if (port.kind == PORT_KIND_COUNT) {
       return;

@@ -168,19 +168,6 @@ static void assert_ports(const LilvPlugin* plugin, const Layout* layout)
   lilv_scale_points_free(points);
 }
 
-static void a_new_control_renumbers_no_input(void** state)
-{
-  (void)state;
-  TacetPlugin earlier = sample()->plugin;
-  --earlier.controls.count;
-  const Layout before = tacet_layout(&earlier);
-  const Layout after = tacet_layout(&sample()->plugin);
-  for (uint32_t i = 0; tacet_layout_port(&before, i).kind < PORT_STATISTIC; ++i) {
-    assert_string_equal(tacet_layout_symbol(&before, tacet_layout_port(&before, i)),
-                        tacet_layout_symbol(&after, tacet_layout_port(&after, i)));
-  }
-}
-
 static LV2_URID map_uri(LV2_URID_Map_Handle handle, const char* uri)
 {
   (void)handle;
@@ -251,7 +238,6 @@ int main(void)
 {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(mistakes_are_named),
-      cmocka_unit_test(a_new_control_renumbers_no_input),
       cmocka_unit_test(lilv_reads_back_what_was_declared),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

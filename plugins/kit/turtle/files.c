@@ -4,6 +4,8 @@
 
 #include <string.h>
 
+#define XSD "http://www.w3.org/2001/XMLSchema#"
+
 void tacet_turtle_manifest(FILE* out, const Layout* layout, const char* binary)
 {
   const TacetPlugin* const plugin = layout->plugin;
@@ -65,12 +67,6 @@ static void write_features(FILE* out, const Layout* layout)
                        " ;\n  lv2:optionalFeature state:mapPath , state:freePath%s",
                        makes_files ? " , state:makePath" : "");
   }
-  if (plugin->inputs == 1U || plugin->inputs == 2U) {
-    tacet_turtle_print(out, " ;\n  pg:mainInput <%s#audio-In>", plugin->uri);
-  }
-  if (plugin->outputs == 1U || plugin->outputs == 2U) {
-    tacet_turtle_print(out, " ;\n  pg:mainOutput <%s#audio-Out>", plugin->uri);
-  }
 }
 
 static void write_file(FILE* out, const TacetPlugin* plugin, const Element* element)
@@ -100,11 +96,12 @@ void tacet_turtle_plugin(FILE* out, const Layout* layout)
   tacet_turtle_begin(out);
   write_identity(out, layout);
   write_features(out, layout);
-  tacet_turtle_print(out, " ;\n  lv2:port ");
   tacet_turtle_ports(out, layout);
   tacet_turtle_print(out, " .\n");
 
-  tacet_turtle_groups(out, layout);
+  tacet_turtle_audio_groups(out, layout);
+  tacet_turtle_control_groups(out, layout);
+  tacet_turtle_parameters(out, layout);
   for (uint32_t i = 0; i < layout->n_properties; ++i) {
     const Element element = tacet_layout_property(layout, i);
     if (element.spec->load) {
@@ -122,12 +119,37 @@ static const TacetPoint* find_setting(const TacetPreset* preset, const char* sym
   return found;
 }
 
+static float preset_value(const TacetPreset* preset, const TacetControl* control)
+{
+  const TacetPoint* const setting = find_setting(preset, control->symbol);
+  return setting ? setting->value : control->initial;
+}
+
+static void write_parameter_value(FILE* out, const TacetControl* control, float value)
+{
+  const ParameterType type = tacet_parameter_type(control);
+  if (type == PARAMETER_FLOAT) {
+    tacet_turtle_print(out, "\"%f\"^^%r", (double)value, XSD "float");
+  } else if (type == PARAMETER_INT) {
+    (void)fprintf(out, "\"%d\"^^<" XSD "int>", (int)value);
+  } else {
+    tacet_turtle_print(out, value > 0.0F ? "true" : "false");
+  }
+}
+
 /// Marks the state as partial, or the preset would reset files and data.
 static void write_preset_state(FILE* out, const Layout* layout,
                                const TacetPreset* preset)
 {
   const char* const uri = layout->plugin->uri;
-  tacet_turtle_print(out, " ;\n  state:state [\n    <%s#" PARTIAL_KEY "> true", uri);
+  tacet_turtle_print(out, " ;\n  state:state [\n    <%s#" PARTIAL_SYMBOL "> true", uri);
+  for (size_t i = 0; i < layout->plugin->controls.count; ++i) {
+    const TacetControl* const control = &layout->plugin->controls.items[i];
+    if (is_parameter(control)) {
+      tacet_turtle_print(out, " ;\n    <%s#%s> ", uri, control->symbol);
+      write_parameter_value(out, control, preset_value(preset, control));
+    }
+  }
   for (uint32_t i = 0; i < layout->n_properties; ++i) {
     const Element element = tacet_layout_property(layout, i);
     const char* path = NULL;
@@ -152,14 +174,12 @@ static void write_preset(FILE* out, const Layout* layout, const TacetPreset* pre
       "\n<%s#preset-%e>\n  a pset:Preset ;\n  lv2:appliesTo <%s> ;\n  rdfs:label %q",
       plugin->uri, preset->name, plugin->uri, preset->name);
   for (uint32_t i = 0; i < layout->counts[PORT_CONTROL]; ++i) {
-    const TacetControl* const control =
-        tacet_layout_control(layout, (Port){PORT_CONTROL, i});
-    const TacetPoint* const setting = find_setting(preset, control->symbol);
-    if (setting || (i >= layout->n_kit_controls && !(control->flags & TACET_TRIGGER) &&
-                    control->kind != TACET_METER_CONTROL)) {
+    const TacetControl* const control = tacet_layout_entry(layout, i);
+    if (is_settable(control) && !is_parameter(control) &&
+        (find_setting(preset, control->symbol) ||
+         (i >= layout->n_kit_controls && !(control->flags & TACET_TRIGGER)))) {
       tacet_turtle_print(out, " ;\n  lv2:port [ lv2:symbol %q ; pset:value %f ]",
-                         control->symbol,
-                         (double)(setting ? setting->value : control->initial));
+                         control->symbol, (double)preset_value(preset, control));
     }
   }
   if (layout->has_state) {
@@ -173,7 +193,7 @@ void tacet_turtle_presets(FILE* out, const Layout* layout)
   tacet_turtle_begin(out);
   if (layout->has_state && layout->plugin->presets.count) {
     tacet_turtle_print(out,
-                       "\n<%s#" PARTIAL_KEY ">\n  a rdf:Property ;\n"
+                       "\n<%s#" PARTIAL_SYMBOL ">\n  a rdf:Property ;\n"
                        "  rdfs:label \"Leaves alone the files and data not named\" .\n",
                        layout->plugin->uri);
   }

@@ -1,76 +1,89 @@
-// The Turtle of ports and their groups.
+// The Turtle of ports, and of the groups of audio ports.
 
 #include "turtle.h"
 
-#include <string.h>
-
 /// The room that one message with the longest path needs, with some to spare.
 #define PATH_MESSAGE_BYTES (TACET_MAX_PATH_LENGTH + 129U)
+#define NUMBER_MESSAGE_BYTES 128U
 #define OTHER_EVENT_BYTES 32768U
 
 static bool is_input(const Layout* layout, Port port)
 {
-  const TacetControl* const control = tacet_layout_control(layout, port);
-  return control ? control->kind != TACET_METER_CONTROL
-                 : port.kind == PORT_AUDIO_IN || port.kind == PORT_EVENTS;
+  return port.kind == PORT_CONTROL || port.kind == PORT_SIGNAL
+             ? !is_output(tacet_layout_entry(layout, port.number))
+             : port.kind == PORT_AUDIO_IN || port.kind == PORT_EVENTS;
 }
 
-/// Every control has a group, or jalv would show it under the last heading.
-static const char* heading(const TacetControl* control)
+static const TacetControl* signal_of(const Layout* layout, Port port)
 {
-  return control->group && *control->group ? control->group : "Controls";
+  return port.kind == PORT_SIGNAL ? tacet_layout_entry(layout, port.number) : NULL;
 }
 
-/// Counts in the order for display, where the plugin's controls precede the kit's.
-static Port shown_port(const Layout* layout, uint32_t index)
+static bool is_side_chain(const TacetControl* signal)
 {
-  Port port = tacet_layout_port(layout, index);
-  if (port.kind == PORT_CONTROL) {
-    port.number = (port.number + layout->n_kit_controls) % layout->counts[PORT_CONTROL];
+  return signal && signal->kind == TACET_SIDE_CHAIN_CONTROL;
+}
+
+/// Counts the side chains among the ports below the index `end`.
+static uint32_t count_side_chains(const Layout* layout, uint32_t end)
+{
+  uint32_t count = 0U;
+  for (uint32_t i = 0; i < end; ++i) {
+    count += is_side_chain(signal_of(layout, layout->ports[i]));
   }
-  return port;
+  return count;
 }
 
-static const char* group_of(const Layout* layout, uint32_t index)
+static bool is_in_pairs(const Layout* layout)
 {
-  const TacetControl* const control =
-      tacet_layout_control(layout, shown_port(layout, index));
-  return control ? heading(control) : "";
+  return (layout->plugin->flags & TACET_OUTPUT_PAIRS) && layout->plugin->outputs > 2U;
 }
 
-/// Returns the index of the first port in `group`, which must have one.
-static uint32_t first_in_group(const Layout* layout, const char* group)
+/// The end of the URI of each pair of outputs. The first is the main output.
+static const char* const pairs[TACET_MAX_CHANNELS / 2U] = {"Out", "Out2", "Out3",
+                                                           "Out4"};
+
+static const char* const roles[] = {"center", "left", "right"};
+
+/// Makes the port the channel `number` of a group of one or two.
+static void write_membership(FILE* out, const Layout* layout, const char* group,
+                             uint32_t channels, uint32_t number)
 {
-  uint32_t index = 0U;
-  while (strcmp(group_of(layout, index), group) != 0) {
-    ++index;
+  if (channels <= 2U) {
+    tacet_turtle_print(out,
+                       " ;\n    pg:group <%s#audio-%s> ;\n    lv2:designation pg:%s",
+                       layout->plugin->uri, group, roles[channels - 1U + number]);
   }
-  return index;
-}
-
-/// jalv shows groups in the order of their URIs, so those are numbered.
-static void write_group_uri(FILE* out, const Layout* layout, const char* group)
-{
-  (void)fprintf(out, "<%s#group-%04u>", layout->plugin->uri,
-                first_in_group(layout, group));
 }
 
 static void write_audio(FILE* out, const Layout* layout, Port port)
 {
+  static const char* const names[] = {"", " left", " right"};
   const char* const way = is_input(layout, port) ? "In" : "Out";
   const uint32_t channels = layout->counts[port.kind];
   if (channels > 2U) {
     tacet_turtle_print(out, " ;\n    lv2:name \"%s %u\"", way, port.number + 1U);
-    return;
+  } else {
+    tacet_turtle_print(out, " ;\n    lv2:name \"%s%s\"", way,
+                       names[channels - 1U + port.number]);
   }
 
-  static const char* const names[] = {"", " left", " right"};
-  static const char* const roles[] = {"center", "left", "right"};
-  const uint32_t role = channels - 1U + port.number;
-  tacet_turtle_print(out,
-                     " ;\n    lv2:name \"%s%s\" ;\n    pg:group <%s#audio-%s> ;\n"
-                     "    lv2:designation pg:%s",
-                     way, names[role], layout->plugin->uri, way, roles[role]);
+  if (port.kind == PORT_AUDIO_OUT && is_in_pairs(layout)) {
+    write_membership(out, layout, pairs[port.number / 2U], 2U, port.number % 2U);
+  } else {
+    write_membership(out, layout, way, channels, port.number);
+  }
+}
+
+/// Ardour goes by the port's property, and other hosts by its group.
+static void write_side_chain(FILE* out, const Layout* layout, uint32_t index)
+{
+  const TacetControl* const signal = signal_of(layout, layout->ports[index]);
+  tacet_turtle_print(out, " ;\n    lv2:name %q ;\n    lv2:portProperty lv2:isSideChain",
+                     signal->name);
+  tacet_turtle_optional(out, " ;\n    rdfs:comment %q", signal->comment);
+  write_membership(out, layout, "Side", count_side_chains(layout, layout->n_ports),
+                   count_side_chains(layout, index));
 }
 
 static void write_atom(FILE* out, const Layout* layout, Port port)
@@ -86,157 +99,115 @@ static void write_atom(FILE* out, const Layout* layout, Port port)
   if (input && layout->timed) {
     tacet_turtle_print(out, " ;\n    atom:supports time:Position");
   }
-  if (input ? layout->has_files : layout->has_state) {
+  const bool midi = input ? layout->midi_in : layout->midi_out;
+  if (!midi || (input ? layout->takes_patches : layout->has_state)) {
     tacet_turtle_print(out, " ;\n    atom:supports patch:Message");
   }
-  if (layout->has_files) {
+  if (layout->takes_patches) {
     tacet_turtle_print(out, " ;\n    rsz:minimumSize %u",
-                       OTHER_EVENT_BYTES + layout->n_properties * PATH_MESSAGE_BYTES);
-  }
-  if (!layout->needs_map) {
-    tacet_turtle_print(out, " ;\n    lv2:portProperty lv2:connectionOptional");
+                       OTHER_EVENT_BYTES + layout->n_properties * PATH_MESSAGE_BYTES +
+                           layout->n_parameters * NUMBER_MESSAGE_BYTES);
   }
 }
 
-/// Hosts hand `units:render` to printf, so a percent sign in it is doubled.
-static void write_unit(FILE* out, const char* unit)
+static bool is_optional(const Layout* layout, uint32_t index)
 {
-  if (strchr(unit, ':') && !strchr(unit, ' ')) {
-    tacet_turtle_print(out, " ;\n    units:unit %r", unit);
-    return;
-  }
-
-  char render[128] = "%f ";
-  size_t length = strlen(render);
-  for (const char* c = unit; *c && length + 2U < sizeof(render); ++c) {
-    render[length++] = *c;
-    if (*c == '%') {
-      render[length++] = '%';
-    }
-  }
-  tacet_turtle_print(out,
-                     " ;\n    units:unit [\n      a units:Unit ;\n"
-                     "      rdfs:label %q ;\n      units:symbol %q ;\n"
-                     "      units:render %q\n    ]",
-                     unit, unit, render);
-}
-
-static void write_flags(FILE* out, uint32_t flags)
-{
-  static const struct {
-    uint32_t flags;
-    const char* property;
-  } properties[] = {
-      {TACET_LOGARITHMIC, "pprops:logarithmic"},
-      {TACET_INTEGER, "lv2:integer"},
-      {TACET_TOGGLE | TACET_TRIGGER, "lv2:toggled"},
-      {TACET_TRIGGER, "pprops:trigger"},
-      {TACET_CHOICE, "lv2:enumeration"},
-  };
-  for (size_t i = 0; i < sizeof(properties) / sizeof(properties[0]); ++i) {
-    if (flags & properties[i].flags) {
-      tacet_turtle_print(out, " ;\n    lv2:portProperty %s", properties[i].property);
-    }
-  }
-}
-
-/// Hosts step through a choice only if it is also an integer.
-static bool is_whole_choice(const TacetControl* control)
-{
-  const TacetControl whole = {
-      .minimum = -1e6F, .maximum = 1e6F, .flags = TACET_INTEGER};
-  bool result = control->flags & TACET_CHOICE;
-  for (const TacetPoint* point = control->points; result && point->name; ++point) {
-    const float rounded = tacet_control_accept(&whole, point->value);
-    result = rounded >= point->value && rounded <= point->value;
-  }
-  return result;
-}
-
-static void write_control(FILE* out, const Layout* layout, const TacetControl* control)
-{
-  const Range range = tacet_control_range(control);
-  tacet_turtle_print(out, " ;\n    lv2:name %q", control->name);
-  tacet_turtle_optional(out, " ;\n    rdfs:comment %q", control->comment);
-  if (control->kind == TACET_METER_CONTROL) {
-    tacet_turtle_print(out, " ;\n    lv2:portProperty lv2:connectionOptional");
-  } else {
-    tacet_turtle_print(out, " ;\n    lv2:default %f", (double)control->initial);
-  }
-  tacet_turtle_print(out, " ;\n    lv2:minimum %f ;\n    lv2:maximum %f",
-                     (double)range.minimum, (double)range.maximum);
-  write_flags(out, control->flags | (is_whole_choice(control) ? TACET_INTEGER : 0U));
-  if (control->unit && *control->unit) {
-    write_unit(out, control->unit);
-  }
-  tacet_turtle_optional(out, " ;\n    lv2:designation %r", control->designation);
-  tacet_turtle_print(out, " ;\n    pg:group ");
-  write_group_uri(out, layout, heading(control));
-  for (const TacetPoint* point = control->points; point && point->name; ++point) {
-    tacet_turtle_print(out, " ;\n    lv2:scalePoint [ rdfs:label %q ; rdf:value %f ]",
-                       point->name, (double)point->value);
-  }
+  const Port port = layout->ports[index];
+  const bool atom = port.kind == PORT_EVENTS || port.kind == PORT_NOTIFY;
+  return index >= layout->n_first_ports || port.kind == PORT_SIGNAL ||
+         (atom && !layout->needs_map) ||
+         (tacet_layout_control(layout, port) && !is_input(layout, port));
 }
 
 static void write_port(FILE* out, const Layout* layout, uint32_t index)
 {
-  static const char* const classes[PORT_KIND_COUNT] = {
-      "lv2:AudioPort", "lv2:AudioPort",   "atom:AtomPort",
-      "atom:AtomPort", "lv2:ControlPort", "lv2:ControlPort",
-  };
-  const Port port = tacet_layout_port(layout, index);
+  const Port port = layout->ports[index];
+  const TacetControl* const control = tacet_layout_control(layout, port);
+  const TacetControl* const signal = signal_of(layout, port);
+  const bool atom = port.kind == PORT_EVENTS || port.kind == PORT_NOTIFY;
+  const bool cv = signal && !is_side_chain(signal);
   tacet_turtle_print(
       out, "[\n    a lv2:%sPort , %s ;\n    lv2:index %u ;\n    lv2:symbol %q",
-      is_input(layout, port) ? "Input" : "Output", classes[port.kind], index,
-      tacet_layout_symbol(layout, port));
+      is_input(layout, port) ? "Input" : "Output",
+      control ? "lv2:ControlPort"
+      : cv    ? "lv2:CVPort"
+      : atom  ? "atom:AtomPort"
+              : "lv2:AudioPort",
+      index, tacet_layout_symbol(layout, port));
 
-  const TacetControl* const control = tacet_layout_control(layout, port);
-  if (control) {
-    write_control(out, layout, control);
-  } else if (port.kind == PORT_EVENTS || port.kind == PORT_NOTIFY) {
+  if (control || cv) {
+    tacet_turtle_control(out, layout, cv ? signal : control);
+  } else if (signal) {
+    write_side_chain(out, layout, index);
+  } else if (atom) {
     write_atom(out, layout, port);
   } else {
     write_audio(out, layout, port);
   }
+  if (port.kind == PORT_STATISTIC && (layout->plugin->flags & TACET_HIDDEN_METERS)) {
+    tacet_turtle_print(out, " ;\n    lv2:portProperty pprops:notOnGUI");
+  }
+  if (is_optional(layout, index)) {
+    tacet_turtle_print(out, " ;\n    lv2:portProperty lv2:connectionOptional");
+  }
   tacet_turtle_print(out, "\n  ]");
+}
+
+static bool has_main_input(const Layout* layout)
+{
+  return layout->plugin->inputs == 1U || layout->plugin->inputs == 2U;
+}
+
+static bool has_main_output(const Layout* layout)
+{
+  const uint32_t outputs = layout->plugin->outputs;
+  return outputs == 1U || outputs == 2U || is_in_pairs(layout);
 }
 
 void tacet_turtle_ports(FILE* out, const Layout* layout)
 {
-  for (uint32_t i = 0; tacet_layout_port(layout, i).kind != PORT_KIND_COUNT; ++i) {
-    tacet_turtle_print(out, i ? " , " : "");
+  if (has_main_input(layout)) {
+    tacet_turtle_print(out, " ;\n  pg:mainInput <%s#audio-In>", layout->plugin->uri);
+  }
+  if (has_main_output(layout)) {
+    tacet_turtle_print(out, " ;\n  pg:mainOutput <%s#audio-Out>", layout->plugin->uri);
+  }
+  for (uint32_t i = 0; i < layout->n_ports; ++i) {
+    tacet_turtle_print(out, i ? " , " : " ;\n  lv2:port ");
     write_port(out, layout, i);
   }
 }
 
-static void write_audio_group(FILE* out, const Layout* layout, const char* way,
-                              uint32_t channels)
+/// Leaves the statement open.
+static void begin_audio_group(FILE* out, const Layout* layout, const char* group,
+                              const char* name, uint32_t channels)
 {
-  if (channels == 1U || channels == 2U) {
-    tacet_turtle_print(out,
-                       "\n<%s#audio-%s>\n  a pg:%sputGroup , pg:%sGroup ;\n"
-                       "  lv2:symbol \"audio_%s\" ;\n  lv2:name \"%sput\" ;\n"
-                       "  rdfs:label \"%sput\" .\n",
-                       layout->plugin->uri, way, way,
-                       channels == 1U ? "Mono" : "Stereo", way, way, way);
-  }
+  tacet_turtle_print(out,
+                     "\n<%s#audio-%s>\n  a pg:%sputGroup , pg:%sGroup ;\n"
+                     "  lv2:symbol \"audio_%s\" ;\n  lv2:name %q ;\n  rdfs:label %q",
+                     layout->plugin->uri, group, *group == 'O' ? "Out" : "In",
+                     channels == 1U ? "Mono" : "Stereo", group, name, name);
 }
 
-void tacet_turtle_groups(FILE* out, const Layout* layout)
+void tacet_turtle_audio_groups(FILE* out, const Layout* layout)
 {
-  write_audio_group(out, layout, "In", layout->plugin->inputs);
-  write_audio_group(out, layout, "Out", layout->plugin->outputs);
+  static const char* const names[] = {"Output", "Output 2", "Output 3", "Output 4"};
+  const TacetPlugin* const plugin = layout->plugin;
+  if (has_main_input(layout)) {
+    begin_audio_group(out, layout, "In", "Input", plugin->inputs);
+    tacet_turtle_print(out, " .\n");
+  }
+  for (uint32_t i = 0; has_main_output(layout) && 2U * i < plugin->outputs; ++i) {
+    begin_audio_group(out, layout, pairs[i], names[i], plugin->outputs);
+    tacet_turtle_print(out, " .\n");
+  }
 
-  for (uint32_t i = 0; tacet_layout_port(layout, i).kind != PORT_KIND_COUNT; ++i) {
-    const char* const group = group_of(layout, i);
-    if (*group && first_in_group(layout, group) == i) {
-      tacet_turtle_print(out, "\n");
-      write_group_uri(out, layout, group);
-      tacet_turtle_print(out,
-                         "\n  a pg:Group ;\n  lv2:symbol \"group_of_%s\" ;\n"
-                         "  lv2:name %q ;\n  rdfs:label %q .\n",
-                         tacet_layout_symbol(layout, shown_port(layout, i)), group,
-                         group);
+  const uint32_t side_chains = count_side_chains(layout, layout->n_ports);
+  if (side_chains == 1U || side_chains == 2U) {
+    begin_audio_group(out, layout, "Side", "Side chain", side_chains);
+    if (has_main_input(layout)) {
+      tacet_turtle_print(out, " ;\n  pg:sideChainOf <%s#audio-In>", plugin->uri);
     }
+    tacet_turtle_print(out, " .\n");
   }
 }

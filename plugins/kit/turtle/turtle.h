@@ -14,11 +14,16 @@ void tacet_turtle_plugin(FILE* out, const Layout* layout);
 
 void tacet_turtle_presets(FILE* out, const Layout* layout);
 
-/// Writes a list of ports as the object of lv2:port.
+/// Continues the plugin's statement with its ports.
 void tacet_turtle_ports(FILE* out, const Layout* layout);
 
-/// Describes the groups that the ports name.
-void tacet_turtle_groups(FILE* out, const Layout* layout);
+/// Continues the statement of a control's or a CV's port.
+void tacet_turtle_control(FILE* out, const Layout* layout, const TacetControl* control);
+
+/// These write statements of their own.
+void tacet_turtle_audio_groups(FILE* out, const Layout* layout);
+void tacet_turtle_control_groups(FILE* out, const Layout* layout);
+void tacet_turtle_parameters(FILE* out, const Layout* layout);
 
 /// Like fprintf(), with these conversions alone:
 ///   %s  text that is valid Turtle as it stands

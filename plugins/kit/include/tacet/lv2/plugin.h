@@ -32,6 +32,12 @@ typedef enum {
   /// Follows the project's tuning, and has the port `follow_tuning`.
   TACET_PITCHED = 1U << 3U,
 
+  /// Asks hosts not to show the collector's meters.
+  TACET_HIDDEN_METERS = 1U << 4U,
+
+  /// Tells hosts that the outputs are stereo pairs, of which the first is the main one.
+  TACET_OUTPUT_PAIRS = 1U << 5U,
+
   /// Gets the host's transport, and so the port `events`. MIDI input implies this.
   TACET_TRANSPORT = 1U << 8U,
 

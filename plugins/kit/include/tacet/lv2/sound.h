@@ -59,11 +59,16 @@ typedef struct {
   /// Makes it an effect on this bus, which is never shed. A bus can feed only the
   /// output and buses made before it.
   TacetBus* from;
+
+  /// Without `to`, the left of the two outputs that it plays to, counted from 0. On the
+  /// plugin's last output it is mono.
+  uint32_t output;
 } TacetPlay;
 
 /// Returns a zeroed sound for the caller to fill in, or null if the heap is full, a
-/// flood of sounds is being shed, or `to` cannot be fed by `from`. It starts in this
-/// frame, or on the next tick if the caller is processing audio. [audio]
+/// flood of sounds is being shed, `to` cannot be fed by `from`, or there is no such
+/// `output`. It starts in this frame, or on the next tick if the caller is processing
+/// audio. [audio]
 void* tacet_play(TacetKit* kit, const TacetSoundType* type, TacetPlay how);
 
 /// Releases a sound, as its note-off would. Accepts null and ended sounds. [audio]
