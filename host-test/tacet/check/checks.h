@@ -5,6 +5,7 @@
 
 // sound.c
 void check_sound(const void* subject);
+void check_controls(const void* subject);
 void check_repeat(const void* subject);
 void check_speed(const void* subject);
 void check_block_size(const void* subject);
@@ -14,7 +15,7 @@ void check_pause(const void* subject);
 void check_rates(const void* subject);
 
 // realtime.c
-void check_realtime(const void* subject);
+void check_realtime(const void* data);
 
 // ports.c
 void check_in_place(const void* subject);
@@ -35,8 +36,13 @@ void check_restore(const void* subject);
 void check_live_save(const void* subject);
 void check_reactivate(const void* subject);
 void check_never_active(const void* subject);
-void check_bare_host(const void* subject);
+void check_bare_host(const void* data);
 void check_no_rights(const void* subject);
+
+// company.c
+void check_two_instances(const void* subject);
+
+// reload.c
 void check_reload(const void* subject);
 
 // guest.c
@@ -46,5 +52,13 @@ void check_scheduling(const void* subject);
 
 // exports.c
 void check_exports(const void* subject);
+
+// description.c
+void check_version(const void* data);
+void check_old_ports(const void* data);
+void check_old_parameters(const void* data);
+
+// upgrade.c
+void check_old_project(const void* data);
 
 #endif

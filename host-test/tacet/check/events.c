@@ -1,18 +1,17 @@
 // Checks of what hosts send as events.
 
 #include "checks.h"
-#include "rig.h"
+#include "compare.h"
 #include "trial.h"
 
 #include <lv2/atom/atom.h>
 #include <lv2/midi/midi.h>
 #include <lv2/patch/patch.h>
 
+#include <math.h>
+
 #define KEY 60U
 #define LONGEST_TAIL_SECONDS 30
-
-/// -60 dBFS. A held note is above it, and a tail gets below it long before it ends.
-#define FADED 0.001F
 
 static void append_midi(Instance* instance, int64_t frame, uint32_t size,
                         uint8_t status, uint8_t first)
@@ -30,6 +29,11 @@ static void send_at_edges(Instance* instance, uint32_t frames)
 {
   append_midi(instance, 0, 3U, LV2_MIDI_MSG_NOTE_ON, KEY);
   append_midi(instance, frames - 1U, 3U, LV2_MIDI_MSG_NOTE_OFF, KEY);
+}
+
+static void send_past_the_end(Instance* instance, uint32_t frames)
+{
+  append_midi(instance, 0, 3U, LV2_MIDI_MSG_NOTE_ON, KEY);
   append_midi(instance, frames, 3U, LV2_MIDI_MSG_NOTE_OFF, KEY);
 }
 
@@ -73,25 +77,27 @@ void check_odd_events(const void* subject)
     void (*meddle)(Instance* instance, uint32_t frames);
     const char* scene;
   } oddities[] = {{send_at_edges, "at the edges of the block"},
+                  {send_past_the_end, "just past the block"},
                   {send_out_of_order, "out of order"},
                   {send_truncated, "truncated"}};
 
-  Rig* const rig = rig_open(subject, (Habits){.wiring = WIRING_DIRTY});
+  const float usual = usual_peak(subject);
+  Rig* const rig = rig_open(subject, (Habits){.wiring = WIRING_FENCED});
   const Instance* const instance = rig_instance(rig);
   if (!instance_midi_port(instance, true) && !instance_patch_port(instance)) {
     trial_skip("it takes no events");
   }
   for (size_t i = 0; i < sizeof(oddities) / sizeof(oddities[0]); ++i) {
     trial_scene("with events %s", oddities[i].scene);
+    trial_demand(i ? DEMAND_TACET : DEMAND_LV2); // Hosts do these, but must not.
     rig_habits(rig)->meddle = oddities[i].meddle;
     Take take = rig_play(rig, score_new(RIG_RATE, 0.1, INPUT_TONES));
-    take_expect_sane(&take);
+    take_expect_bounded(&take, usual);
   }
 
   trial_scene("once all is well again");
   rig_habits(rig)->meddle = NULL;
-  Take take = rig_play_music(rig, 0.5);
-  take_expect_sound(&take);
+  compare_level(rig, usual);
   rig_free(rig);
 }
 
@@ -121,25 +127,43 @@ static Take play_note_ended_by(const Subject* subject, unsigned status,
 
 void check_velocity_zero(const void* subject)
 {
-  Take reference = play_note_ended_by(subject, LV2_MIDI_MSG_NOTE_OFF, 64U);
-  Take take = play_note_ended_by(subject, LV2_MIDI_MSG_NOTE_ON, 0U);
-  take_expect_same(&take, &reference, 0.0F);
-  take_free(&reference);
+  const Take reference = play_note_ended_by(subject, LV2_MIDI_MSG_NOTE_OFF, 64U);
+  trial_demand(DEMAND_TACET); // LV2 has the host turn it into a note-off.
+  const Take take = play_note_ended_by(subject, LV2_MIDI_MSG_NOTE_ON, 0U);
+  compare_takes(subject, take, reference, 0.0F);
 }
 
-static void expect_to_fade(Rig* rig, Score score)
+/// Plays a score, and returns the peak that is left once a tail has had its time.
+static float peak_left_after(Rig* rig, Score score)
 {
   Take take = rig_play(rig, score);
-  float peak = take_expect_sane(&take);
-  for (int second = 0; second < LONGEST_TAIL_SECONDS && peak > FADED; ++second) {
-    take = rig_play(rig, score_new(RIG_RATE, 1.0, INPUT_SILENCE));
-    peak = take_expect_sane(&take);
+  if (!take.channels) {
+    trial_skip("it has no audio output");
   }
-  if (peak > FADED) {
-    trial_fail("a note is stuck: %.0f dBFS after %d s", decibels(peak),
-               LONGEST_TAIL_SECONDS);
+  float peak = take_expect_bounded(&take, INFINITY);
+  for (int second = 0; second < LONGEST_TAIL_SECONDS && peak > TAKE_FADED; ++second) {
+    take = rig_play(rig, score_new(RIG_RATE, 1.0, INPUT_SILENCE));
+    peak = take_expect_bounded(&take, INFINITY);
   }
   rig_free(rig);
+  return peak;
+}
+
+static void expect_to_fade(const Subject* subject, Rig* rig, Score score)
+{
+  const float peak = peak_left_after(rig, score);
+  if (peak <= TAKE_FADED) {
+    return;
+  }
+  rig = open_instrument(subject, &score);
+  score_add_midi(&score, 0.1, LV2_MIDI_MSG_NOTE_OFF, KEY, 64U);
+  if (peak_left_after(rig, score) > TAKE_FADED) {
+    trial_skip("it also sounds on after an ordinary note-off");
+  }
+  // MIDI lets a receiver wait for a second note-off, and pass over all-notes-off.
+  trial_demand(DEMAND_TACET);
+  trial_fail("a note is stuck: %.0f dBFS after %d s", decibels(peak),
+             LONGEST_TAIL_SECONDS);
 }
 
 void check_double_note(const void* subject)
@@ -148,7 +172,7 @@ void check_double_note(const void* subject)
   Rig* const rig = open_instrument(subject, &score);
   score_add_midi(&score, 0.1, LV2_MIDI_MSG_NOTE_ON, KEY, 100U);
   score_add_midi(&score, 0.2, LV2_MIDI_MSG_NOTE_OFF, KEY, 64U);
-  expect_to_fade(rig, score);
+  expect_to_fade(subject, rig, score);
 }
 
 void check_all_notes_off(const void* subject)
@@ -160,5 +184,5 @@ void check_all_notes_off(const void* subject)
     score_add_midi(&score, 0.2, LV2_MIDI_MSG_CONTROLLER | channel,
                    LV2_MIDI_CTL_ALL_NOTES_OFF, 0U);
   }
-  expect_to_fade(rig, score);
+  expect_to_fade(subject, rig, score);
 }

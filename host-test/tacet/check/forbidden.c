@@ -1,6 +1,5 @@
 #include "forbidden.h"
 
-#include "caller.h"
 #include "interpose.h"
 #include "trial.h"
 
@@ -21,10 +20,10 @@ static _Thread_local bool enforced;
 static _Noreturn void report(const char* deed, const char* name)
 {
   enforced = false;
-  Caller caller;
-  if (caller_find(&caller)) {
-    trial_fail("the audio thread %s %s, from %s+%#tx", deed, name, caller.file,
-               caller.offset);
+  const Frame* const caller = trial_backtrace();
+  if (caller) {
+    trial_fail("the audio thread %s %s, from %s+%#zx", deed, name, frame_file(caller),
+               caller->offset);
   }
   trial_fail("the audio thread %s %s", deed, name);
 }
@@ -116,8 +115,6 @@ static void watched_free(void* pointer)
 
 void forbidden_prepare(void)
 {
-  caller_prepare();
-
   const struct sigaction action = {.sa_sigaction = on_system_call,
                                    .sa_flags = SA_SIGINFO};
   sigaction(SIGSYS, &action, NULL);

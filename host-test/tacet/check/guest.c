@@ -80,6 +80,7 @@ static void inspect_float_mode(void)
 {
   const FloatMode mode = float_mode();
   if (memcmp(&mode, &noted_mode, sizeof(mode)) != 0) {
+    trial_detail("linking with -ffast-math or -Ofast does that, before GCC 13");
     trial_fail("changed the host's rounding, traps or treatment of denormals");
   }
 }

@@ -1,8 +1,8 @@
-// Checks of an instance's life: its state, its activation, its host and its end.
+// Checks of an instance's life: its state, its activation and its host.
 
 #include "checks.h"
+#include "compare.h"
 #include "process.h"
-#include "rig.h"
 #include "trial.h"
 
 #include "hosting/state.h"
@@ -10,11 +10,11 @@
 #include <lv2/midi/midi.h>
 #include <lv2/state/state.h>
 
+#include <math.h>
 #include <pthread.h>
 #include <semaphore.h>
 #include <stdatomic.h>
 
-#define RELOADS 12U
 #define CALLS_PER_SAVE 16U
 
 static LilvState* capture(const Rig* rig)
@@ -57,6 +57,7 @@ static void expect_state(const Rig* rig, const LilvState* expected)
 
 void check_restore(const void* subject)
 {
+  const float usual = usual_peak(subject);
   Rig* rig = open_with_state(subject, (Habits){0});
   Take take = rig_play(rig, rig_piece(rig));
   take_free(&take);
@@ -76,8 +77,7 @@ void check_restore(const void* subject)
   rig = rig_new(&unset, (Habits){0});
   restore(rig, state);
   rig_start(rig);
-  take = rig_play_music(rig, 0.5);
-  take_expect_sound(&take);
+  compare_level(rig, usual);
 
   trial_scene("restored twice while active, and then freed");
   restore(rig, state);
@@ -125,25 +125,23 @@ void check_live_save(const void* subject)
   }
 
   rig_habits(rig)->call = call_during_save;
-  Take take = rig_play(rig, rig_piece(rig));
+  const Take take = rig_play(rig, rig_piece(rig));
   atomic_store_explicit(&saver.finished, true, memory_order_relaxed);
   sem_post(&saver.wanted);
   pthread_join(thread, NULL);
   rig_free(rig);
-
-  Take reference = rig_perform(subject, (Habits){0});
-  take_expect_same(&take, &reference, 0.0F);
-  take_free(&reference);
+  compare_takes(subject, take, rig_perform(subject, (Habits){0}), 0.0F);
 }
 
 static float idle_peak(Rig* rig)
 {
   Take take = rig_play(rig, score_new(RIG_RATE, 0.3, INPUT_SILENCE));
-  return take_expect_sane(&take);
+  return take_expect_bounded(&take, INFINITY);
 }
 
 void check_reactivate(const void* subject)
 {
+  const float usual = usual_peak(subject);
   Rig* const rig = rig_open(subject, (Habits){0});
   const float fresh = idle_peak(rig);
 
@@ -160,10 +158,10 @@ void check_reactivate(const void* subject)
   // One that sounds by itself may do so again, and need not repeat itself.
   const float again = idle_peak(rig);
   if (again > 4.0F * fresh + TAKE_FLOOR) {
+    trial_demand(again > TAKE_FADED ? DEMAND_LV2 : DEMAND_TACET);
     trial_fail("the old sound goes on, at %.0f dBFS", decibels(again));
   }
-  take = rig_play_music(rig, 0.5);
-  take_expect_sound(&take);
+  compare_level(rig, usual);
   rig_free(rig);
 }
 
@@ -174,42 +172,33 @@ void check_never_active(const void* subject)
   rig_free(rig);
 }
 
-void check_bare_host(const void* subject)
+void check_bare_host(const void* data)
 {
-  Take take = rig_perform(subject, (Habits){.required_only = true});
-  if (((const Subject*)subject)->setting_count) {
-    take_expect_sane(&take); // It may have had no worker to load its files.
+  const Subject* const subject = data;
+  const float usual = usual_peak(subject);
+  Rig* const rig = rig_open(subject, (Habits){.required_only = true});
+  Take take = rig_play_music(rig, USUAL_SECONDS);
+  if (subject->setting_count ||
+      subject_has_feature(subject, LV2_STATE__loadDefaultState)) {
+    take_expect_bounded(&take, usual); // It may have had no worker to load its files.
   } else {
-    take_expect_sound(&take);
+    take_expect_usual(&take, usual);
   }
+  take = rig_play(rig, rig_piece(rig));
+  take_free(&take);
+  rig_free(rig);
 }
 
 void check_no_rights(const void* subject)
 {
   static const size_t lockable_mebibytes[] = {8U, 0U};
-  Take reference = rig_perform(subject, (Habits){0});
+  Take references[2];
+  for (size_t i = 0; i < 2U; ++i) {
+    references[i] = rig_perform(subject, (Habits){0});
+  }
   for (size_t i = 0; i < 2U; ++i) {
     trial_scene("with %zu MiB of lockable memory", lockable_mebibytes[i]);
     process_drop_rights(lockable_mebibytes[i] << 20U);
-    Take take = rig_perform(subject, (Habits){0});
-    take_expect_same(&take, &reference, 0.0F);
-  }
-  take_free(&reference);
-}
-
-static void load_and_unload(void* subject)
-{
-  Rig* const rig = rig_open(subject, (Habits){0});
-  Take take = rig_play_music(rig, 0.05);
-  take_free(&take);
-  rig_free(rig);
-}
-
-void check_reload(const void* subject)
-{
-  Subject copy = *(const Subject*)subject;
-  process_expect_no_leak(load_and_unload, &copy, RELOADS);
-  if (process_mapped_files(".lv2/")) {
-    trial_fail("its library stays loaded");
+    compare_takes(subject, rig_perform(subject, (Habits){0}), references[i], 0.0F);
   }
 }

@@ -1,10 +1,14 @@
 // Checks of what hosts do with ports, and put in them.
 
 #include "checks.h"
-#include "rig.h"
+#include "compare.h"
 #include "trial.h"
 
 #include <lv2/core/lv2.h>
+
+#include <math.h>
+
+#define RECOVERY_TRIES 20
 
 static void skip_without_audio_input(const Subject* subject)
 {
@@ -15,34 +19,25 @@ static void skip_without_audio_input(const Subject* subject)
   rig_free(rig);
 }
 
-static bool is_in_place_broken(const Subject* subject)
-{
-  LilvNode* const feature =
-      lilv_new_uri(world_lilv(subject->world), LV2_CORE__inPlaceBroken);
-  const bool broken = lilv_plugin_has_feature(subject->plugin, feature);
-  lilv_node_free(feature);
-  return broken;
-}
-
 void check_in_place(const void* subject)
 {
   skip_without_audio_input(subject);
-  if (is_in_place_broken(subject)) {
+  if (subject_has_feature(subject, LV2_CORE__inPlaceBroken)) {
     trial_skip("it declares lv2:inPlaceBroken");
   }
-  rig_expect_no_effect(subject, (Habits){.wiring = WIRING_IN_PLACE});
+  compare_habits(subject, (Habits){.wiring = WIRING_IN_PLACE});
   trial_scene("with the channels crossed");
-  rig_expect_no_effect(subject, (Habits){.wiring = WIRING_CROSSED});
+  compare_habits(subject, (Habits){.wiring = WIRING_CROSSED});
 }
 
 void check_old_output(const void* subject)
 {
-  rig_expect_no_effect(subject, (Habits){.wiring = WIRING_DIRTY});
+  compare_habits(subject, (Habits){.wiring = WIRING_DIRTY});
 }
 
 void check_reconnect(const void* subject)
 {
-  rig_expect_no_effect(subject, (Habits){.wiring = WIRING_MOVING});
+  compare_habits(subject, (Habits){.wiring = WIRING_MOVING});
 }
 
 static bool is_meter(const Port* port)
@@ -50,8 +45,8 @@ static bool is_meter(const Port* port)
   return port->type == PORT_CONTROL && !port->is_input;
 }
 
-/// Plays the piece with optional ports null: the meters alone, or all of them.
-static Take perform_unconnected(const Subject* subject, bool meters_only)
+/// Opens the plugin with optional ports null: the meters alone, or all of them.
+static Rig* open_unconnected(const Subject* subject, bool meters_only)
 {
   Rig* const rig = rig_new(subject, (Habits){0});
   Instance* const instance = rig_instance(rig);
@@ -67,49 +62,91 @@ static Take perform_unconnected(const Subject* subject, bool meters_only)
     trial_skip("it has no optional port");
   }
   rig_start(rig);
-  const Take take = rig_play(rig, rig_piece(rig));
-  rig_free(rig);
-  return take;
+  return rig;
 }
 
 void check_optional_ports(const void* subject)
 {
-  Take take = perform_unconnected(subject, true);
-  Take reference = rig_perform(subject, (Habits){0});
-  take_expect_same(&take, &reference, 0.0F);
-  take_free(&reference);
-
-  take = perform_unconnected(subject, false);
-  take_expect_sane(&take);
-}
-
-static void expect_recovery(Rig* rig)
-{
-  trial_scene("once all is well again");
-  Take take = rig_play_music(rig, 0.5);
-  take_expect_sound(&take);
+  Rig* rig = open_unconnected(subject, false);
+  Take take = rig_play_music(rig, USUAL_SECONDS);
+  take_expect_bounded(&take, usual_peak(subject));
+  take = rig_play(rig, rig_piece(rig));
+  take_free(&take);
   rig_free(rig);
+
+  trial_scene("with its meters unconnected");
+  rig = open_unconnected(subject, true);
+  take = rig_play(rig, rig_piece(rig));
+  rig_free(rig);
+  compare_takes(subject, take, rig_perform(subject, (Habits){0}), 0.0F);
 }
 
-void check_wild_controls(const void* subject)
+/// Gives a tail time to fall from any height, which a NaN in a feedback loop never
+/// does.
+static void expect_recovery(Rig* rig, float usual)
 {
-  Rig* const rig = rig_open(subject, (Habits){0});
+  trial_scene("even 10 s after all is well again");
+  for (int i = 1; i < RECOVERY_TRIES; ++i) {
+    Take take = rig_play_music(rig, USUAL_SECONDS);
+    const float peak = take_peak(&take);
+    take_free(&take);
+    if (peak <= take_ceiling(usual) && (peak >= TAKE_FLOOR || usual < TAKE_FLOOR)) {
+      return;
+    }
+  }
+  compare_level(rig, usual);
+}
+
+static float play_wild(Rig* rig, bool tamed)
+{
   Score score = score_new(RIG_RATE, 3.0, INPUT_TONES);
   score_add_wild_knobs(&score, rig_instance(rig));
+  if (tamed) {
+    score_tame_knobs(&score, rig_instance(rig));
+  }
   Take take = rig_play(rig, score);
-  take_expect_sane(&take);
-  expect_recovery(rig);
+  const float peak = take_peak(&take);
+  take_free(&take);
+  return peak;
+}
+
+/// LV2 has a plugin accept any value, which rules out a crash but not a NaN.
+void check_wild_controls(const void* subject)
+{
+  const float usual = usual_peak(subject);
+  Rig* rig = rig_open(subject, (Habits){0});
+  trial_scene("with controls at the ends of their ranges");
+  const float loudest = play_wild(rig, true);
+  rig_free(rig);
+
+  trial_scene("with controls out of range");
+  rig = rig_open(subject, (Habits){0});
+  const float peak = play_wild(rig, false);
+  trial_demand(DEMAND_TACET);
+  if (isinf(peak) && isfinite(loudest)) {
+    trial_fail("the output is not finite");
+  }
+  if (peak > take_ceiling(loudest) && isfinite(loudest)) {
+    trial_fail("the output reaches %+.0f dBFS", decibels(peak));
+  }
+  expect_recovery(rig, fmaxf(usual, usual < TAKE_FLOOR ? 0.0F : loudest));
+  rig_free(rig);
 }
 
 void check_nan_input(const void* subject)
 {
   skip_without_audio_input(subject);
+  const float usual = usual_peak(subject);
   Rig* const rig = rig_open(subject, (Habits){0});
   Score score = score_new(RIG_RATE, 0.5, INPUT_POISON);
   score_add_music(&score, 10.0, 1U);
   Take take = rig_play(rig, score);
   take_free(&take); // Passing it on is allowed. Keeping it is not.
+
+  trial_demand(DEMAND_TACET);
+  trial_scene("half a second after the last NaN");
   take = rig_play_music(rig, 0.5);
   take_free(&take);
-  expect_recovery(rig);
+  compare_level(rig, usual);
+  rig_free(rig);
 }

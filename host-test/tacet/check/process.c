@@ -101,11 +101,16 @@ size_t process_resident_bytes(void)
   return kibibytes * 1024U;
 }
 
-void process_expect_threads(unsigned expected)
+void process_settle_threads(unsigned expected)
 {
   for (int i = 0; i < 400 && process_threads() > expected; ++i) {
     trial_sleep(0.005);
   }
+}
+
+void process_expect_threads(unsigned expected)
+{
+  process_settle_threads(expected);
   const unsigned threads = process_threads();
   if (threads != expected) {
     trial_fail("the process has %u threads, and should have %u", threads, expected);

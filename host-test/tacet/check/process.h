@@ -24,8 +24,11 @@ unsigned process_mapped_files(const char* part);
 unsigned process_threads(void);
 size_t process_resident_bytes(void);
 
-/// Fails the trial unless the count of threads comes to `expected`. One that has been
-/// joined can stay listed for a moment.
+/// Waits up to two seconds for the count of threads to fall to `expected`. One that has
+/// been joined can stay listed for a moment.
+void process_settle_threads(unsigned expected);
+
+/// The same, and fails the trial unless the count comes to that.
 void process_expect_threads(unsigned expected);
 
 /// Calls `round` about `rounds` times, and fails the trial if that leaves a thread, a

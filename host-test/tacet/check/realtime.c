@@ -11,6 +11,15 @@
 #define MAX_FLAT_OUT_SECONDS 30U
 #define WANTED_COLLECTIONS 3.0
 
+/// Of the first call that had any.
+static long first_faults;
+
+static void watch_and_play_on(void (*func)(void* data), void* data)
+{
+  const long faults = watch_count_faults(func, data);
+  first_faults = first_faults ? first_faults : faults;
+}
+
 static void play(Rig* rig, Score score)
 {
   Take take = rig_play(rig, score);
@@ -61,23 +70,36 @@ static void play_abused(Rig* rig)
   play(rig, score);
 }
 
-void check_realtime(const void* subject)
+void check_realtime(const void* data)
 {
+  // LV2 leaves page faults to the host, so for others they must hide nothing worse.
+  const Subject* const subject = data;
+  const Habits habits = {.block = 128U,
+                         .call = subject->uses_tacet ? watch_call : watch_and_play_on};
+  if (!subject_has_feature(subject, LV2_CORE__hardRTCapable)) {
+    trial_demand(DEMAND_TACET);
+  }
+
   watch_prepare();
-  Rig* const rig = rig_new(subject, (Habits){.block = 128U, .call = watch_call});
+  Rig* const rig = rig_new(subject, habits);
   watch_start();
   trial_scene("in its first blocks");
   rig_start(rig);
 
   play_live(rig);
   play_flat_out(rig);
-  play_abused(rig);
+  if (!subject->fragile) {
+    play_abused(rig);
+  }
 
   trial_scene("after being activated again");
   instance_deactivate(rig_instance(rig));
   rig_start(rig);
   play(rig, rig_piece(rig));
 
+  trial_scene("unless the host locks all memory");
+  trial_demand(DEMAND_TACET);
+  watch_expect_no_faults(first_faults);
   if (instance_find_port(rig_instance(rig), "collections")) {
     trial_pass("%.0f collections", rig_meter(rig, "collections"));
   }

@@ -4,8 +4,11 @@
 
 #include "hosting/setting.h"
 
+#include <lv2/atom/forge.h>
 #include <lv2/atom/util.h>
+#include <lv2/midi/midi.h>
 #include <lv2/patch/patch.h>
+#include <lv2/time/time.h>
 
 #include <stdlib.h>
 #include <string.h>
@@ -23,7 +26,8 @@ struct Rig {
   Instance* instance;
   Wiring* wiring;
   const Urids* urids;
-  uint32_t seed; ///< For block sizes.
+  const Port* failures; ///< The meter of failed allocations, or null.
+  uint32_t seed;        ///< For block sizes.
 
   uint32_t frames; ///< Of the call in hand.
   bool responded;  ///< Whether the worker answered in that call.
@@ -58,6 +62,7 @@ Rig* rig_try(const Subject* subject, Habits habits, Error* error)
                .instance = instance,
                .wiring = wiring_new(instance, habits.wiring),
                .urids = world_urids(subject->world),
+               .failures = instance_find_port(instance, "failed_allocations"),
                .seed = 0x2545F491U};
   for (size_t i = 0; i < subject->setting_count; ++i) {
     if (!setting_parse(&rig->settings[i], &instance, 1U, subject->settings[i], error)) {
@@ -116,7 +121,7 @@ static void run_plugin(void* data)
 /// Runs the plugin and then its worker, and returns whether the worker is still busy.
 static bool cycle(Rig* rig, uint32_t frames)
 {
-  wiring_before_run(rig->wiring);
+  wiring_before_run(rig->wiring, frames);
   rig->frames = frames;
   trial_progress("run()");
   if (rig->habits.call) {
@@ -125,6 +130,9 @@ static bool cycle(Rig* rig, uint32_t frames)
     run_plugin(rig);
   }
   wiring_after_run(rig->wiring, frames);
+  if (!rig->habits.starves && rig->failures && port_value(rig->failures) > 0.0F) {
+    trial_cause(RIG_FULL_HEAP);
+  }
 
   trial_progress("work()");
   return instance_work(rig->instance) || rig->responded;
@@ -147,11 +155,54 @@ static void apply_settings(const Rig* rig)
   }
 }
 
+/// Tells each port that follows a transport that one rolls, at 120 beats a minute.
+static void start_transport(const Rig* rig)
+{
+  World* const world = rig->subject->world;
+  uint64_t buffer[32];
+  LV2_Atom_Forge forge;
+  LV2_Atom_Forge_Frame frame;
+  lv2_atom_forge_init(&forge, world_map(world));
+  lv2_atom_forge_set_buffer(&forge, (uint8_t*)buffer, sizeof(buffer));
+  lv2_atom_forge_object(&forge, &frame, 0U, world_urid(world, LV2_TIME__Position));
+  static const char* const counts[] = {LV2_TIME__frame, LV2_TIME__bar};
+  for (size_t i = 0; i < sizeof(counts) / sizeof(counts[0]); ++i) {
+    lv2_atom_forge_key(&forge, world_urid(world, counts[i]));
+    lv2_atom_forge_long(&forge, 0);
+  }
+  static const struct {
+    const char* key;
+    float value;
+  } numbers[] = {{LV2_TIME__speed, 1.0F},
+                 {LV2_TIME__barBeat, 0.0F},
+                 {LV2_TIME__beatsPerBar, 4.0F},
+                 {LV2_TIME__beatsPerMinute, 120.0F}};
+  for (size_t i = 0; i < sizeof(numbers) / sizeof(numbers[0]); ++i) {
+    lv2_atom_forge_key(&forge, world_urid(world, numbers[i].key));
+    lv2_atom_forge_float(&forge, numbers[i].value);
+  }
+  lv2_atom_forge_key(&forge, world_urid(world, LV2_TIME__beatUnit));
+  lv2_atom_forge_int(&forge, 4);
+  lv2_atom_forge_pop(&forge, &frame);
+
+  LV2_Atom position;
+  memcpy(&position, buffer, sizeof(position));
+  for (uint32_t i = 0; i < instance_port_count(rig->instance); ++i) {
+    Port* const port = instance_port(rig->instance, i);
+    if (port->type == PORT_ATOM && port->is_input &&
+        lilv_port_supports_event(rig->subject->plugin, port->lilv,
+                                 world_node(world, LV2_TIME__Position))) {
+      port_append_event(port, 0, position.type, position.size, buffer + 1);
+    }
+  }
+}
+
 void rig_start(Rig* rig)
 {
   trial_progress("activate()");
   instance_activate(rig->instance);
   apply_settings(rig);
+  start_transport(rig);
 
   const Score silence = score_new(rig->habits.rate, 0.0, INPUT_SILENCE);
   bool busy = false;
@@ -221,6 +272,20 @@ static uint64_t digest(uint64_t hash, uint64_t value)
   return (hash ^ value) * 0x100000001B3U + 1U;
 }
 
+static uint64_t digest_message(uint64_t hash, const uint8_t* bytes, uint32_t size)
+{
+  // MIDI has two ways to say a note-off, and a thru may keep the one that it got.
+  const unsigned command = size == 3U ? bytes[0] & 0xF0U : 0U;
+  if (command == LV2_MIDI_MSG_NOTE_OFF ||
+      (command == LV2_MIDI_MSG_NOTE_ON && !bytes[2])) {
+    return digest(digest(hash, LV2_MIDI_MSG_NOTE_OFF | (bytes[0] & 0x0FU)), bytes[1]);
+  }
+  for (uint32_t i = 0; i < size; ++i) {
+    hash = digest(hash, bytes[i]);
+  }
+  return hash;
+}
+
 static void record_events(Rig* rig, const Port* port)
 {
   const LV2_Atom_Sequence* const sequence = port->buffer;
@@ -233,25 +298,23 @@ static void record_events(Rig* rig, const Port* port)
   LV2_ATOM_SEQUENCE_FOREACH(sequence, event)
   {
     if (event->body.type == rig->urids->midi_MidiEvent) {
-      const uint8_t* const bytes = (const uint8_t*)(event + 1);
-      uint64_t hash =
-          digest(rig->take.midi, rig->position + (uint64_t)event->time.frames);
-      for (uint32_t i = 0; i < event->body.size; ++i) {
-        hash = digest(hash, bytes[i]);
-      }
-      rig->take.midi = hash;
+      const uint64_t time = rig->position + (uint64_t)event->time.frames;
+      rig->take.midi = digest_message(digest(rig->take.midi, time),
+                                      (const uint8_t*)(event + 1), event->body.size);
     }
   }
 }
 
 static void record(Rig* rig, uint32_t frames)
 {
-  float* track = rig->take.samples + rig->position;
+  float* audio = rig->take.samples + rig->position;
+  float* cv = audio + (size_t)rig->take.channels * rig->take.frames;
   for (uint32_t i = 0; i < instance_port_count(rig->instance); ++i) {
     const Port* const port = instance_port(rig->instance, i);
-    if (!port->is_input && port->type == PORT_AUDIO) {
-      memcpy(track, port->buffer, frames * sizeof(float));
-      track += rig->take.frames;
+    if (!port->is_input && (port->type == PORT_AUDIO || port->type == PORT_CV)) {
+      float** const track = port->type == PORT_AUDIO ? &audio : &cv;
+      memcpy(*track, port->buffer, frames * sizeof(float));
+      *track += rig->take.frames;
     } else if (!port->is_input && port->type == PORT_ATOM) {
       record_events(rig, port);
     }
@@ -273,7 +336,13 @@ void rig_cue(Rig* rig, const Score* score)
   rig->score = score;
   rig->next_cue = 0U;
   rig->position = 0U;
-  rig->take = take_new(score->frames, audio_port_count(rig->instance, false));
+  uint32_t cv_outputs = 0;
+  for (uint32_t i = 0; i < instance_port_count(rig->instance); ++i) {
+    const Port* const port = instance_port(rig->instance, i);
+    cv_outputs += port->type == PORT_CV && !port->is_input;
+  }
+  rig->take =
+      take_new(score->frames, audio_port_count(rig->instance, false), cv_outputs);
 }
 
 bool rig_step(Rig* rig, Take* take)
@@ -338,12 +407,4 @@ Take rig_perform(const Subject* subject, Habits habits)
   const Take take = rig_play(rig, rig_piece(rig));
   rig_free(rig);
   return take;
-}
-
-void rig_expect_no_effect(const Subject* subject, Habits habits)
-{
-  Take reference = rig_perform(subject, (Habits){0});
-  Take take = rig_perform(subject, habits);
-  take_expect_same(&take, &reference, 0.0F);
-  take_free(&reference);
 }

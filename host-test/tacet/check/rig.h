@@ -16,6 +16,9 @@
 /// In place of a block size: a new one for every call.
 #define RIG_ANY_BLOCK UINT32_MAX
 
+/// The cause that is given for whatever fails once an allocation has.
+#define RIG_FULL_HEAP "its heap was full, and allocations failed"
+
 typedef struct Rig Rig;
 
 /// Zero is the best behaviour that a host can have.
@@ -26,6 +29,7 @@ typedef struct {
   bool paced;         ///< Sleeps through each block, as for a sound card.
   bool empty_runs;    ///< Calls run(0) before each block.
   bool required_only; ///< Withholds the optional features.
+  bool starves;       ///< Makes allocations fail on purpose, so they explain nothing.
 
   /// Makes each call of the audio thread's, as `func(data)`.
   void (*call)(void (*func)(void* data), void* data);
@@ -40,7 +44,8 @@ Rig* rig_try(const Subject* subject, Habits habits, Error* error);
 /// Instantiates.
 Rig* rig_new(const Subject* subject, Habits habits);
 
-/// Activates, applies the settings and runs until the worker has finished.
+/// Activates, applies the settings, starts the transport, and runs until the worker has
+/// finished.
 void rig_start(Rig* rig);
 
 /// rig_new() and rig_start().
@@ -71,8 +76,5 @@ Take rig_play_music(Rig* rig, double seconds);
 
 /// Plays the piece on an instance of its own.
 Take rig_perform(const Subject* subject, Habits habits);
-
-/// Fails the trial if these habits change any sample of the piece.
-void rig_expect_no_effect(const Subject* subject, Habits habits);
 
 #endif

@@ -3,6 +3,7 @@
 #include "trial.h"
 
 #include <lv2/midi/midi.h>
+#include <lv2/port-props/port-props.h>
 
 #include <math.h>
 #include <stdlib.h>
@@ -94,6 +95,24 @@ static bool is_knob(const Port* port)
   return port->type == PORT_CONTROL && port->is_input && !port->is_free_wheel;
 }
 
+static bool has_property(const Instance* instance, const Port* port, const char* uri)
+{
+  return lilv_port_has_property(instance_plugin(instance), port->lilv,
+                                world_node(instance_world(instance), uri));
+}
+
+/// A value that a host's own knob could have, `share` of the way through the range.
+static float value_within(const Instance* instance, const Port* port, float share)
+{
+  const float value = port->minimum + share * (port->maximum - port->minimum);
+  if (has_property(instance, port, LV2_CORE__toggled)) {
+    return share < 0.5F ? port->minimum : port->maximum;
+  }
+  const bool whole = has_property(instance, port, LV2_CORE__integer) ||
+                     has_property(instance, port, LV2_CORE__enumeration);
+  return whole ? fminf(fmaxf(roundf(value), port->minimum), port->maximum) : value;
+}
+
 static void add_control(Score* score, double time, const Port* port, float value)
 {
   score_add(score, (Cue){.kind = CUE_CONTROL,
@@ -113,11 +132,24 @@ void score_add_knobs(Score* score, const Instance* instance, double start)
     }
     const float share = (float)random_share(&seed);
     const float values[] = {port->maximum, port->minimum,
-                            port->minimum + share * (port->maximum - port->minimum),
-                            port_value(port)};
+                            value_within(instance, port, share), port_value(port)};
     for (unsigned step = 0; step < 4U; ++step) {
       const double time = start + span * (step + random_share(&seed)) / 4.0;
       add_control(score, time, port, values[step]);
+    }
+  }
+}
+
+void score_add_nudges(Score* score, const Instance* instance)
+{
+  for (uint32_t i = 0; i < instance_port_count(instance); ++i) {
+    const Port* const port = instance_port(instance, i);
+    const float range = port->maximum - port->minimum;
+    if (is_knob(port) && isfinite(range) && range > 0.0F) {
+      const float share = (port->initial - port->minimum) / range;
+      add_control(
+          score, 0.0, port,
+          value_within(instance, port, share + (share < 0.5F ? 0.02F : -0.02F)));
     }
   }
 }
@@ -134,7 +166,8 @@ void score_add_wild_knobs(Score* score, const Instance* instance)
   for (unsigned kind = 0; kind < kinds; ++kind) {
     for (uint32_t i = 0; i < ports; ++i) {
       const Port* const port = instance_port(instance, i);
-      if (is_knob(port)) {
+      if (is_knob(port) &&
+          !has_property(instance, port, LV2_PORT_PROPS__hasStrictBounds)) {
         const double alone = kind * round + i * step;
         add_control(score, alone, port, wild[kind]);
         add_note(score, alone, step, &seed);
@@ -144,6 +177,18 @@ void score_add_wild_knobs(Score* score, const Instance* instance)
       }
     }
     add_note(score, (kind + 0.7) * round, 0.1 * round, &seed);
+  }
+}
+
+void score_tame_knobs(Score* score, const Instance* instance)
+{
+  for (size_t i = 0; i < score->count; ++i) {
+    Cue* const cue = &score->cues[i];
+    if (cue->kind == CUE_CONTROL) {
+      const Port* const port = instance_port(instance, cue->port);
+      const float bounded = fminf(fmaxf(cue->value, port->minimum), port->maximum);
+      cue->value = isfinite(port->maximum - port->minimum) ? bounded : port->initial;
+    }
   }
 }
 

@@ -49,9 +49,16 @@ void score_add_music(Score* score, double notes_per_second, uint32_t seed);
 /// From `start` on, moves each control within its range, and at the end moves it back.
 void score_add_knobs(Score* score, const Instance* instance, double start);
 
+/// Moves each continuous control a little from its default, at the start.
+void score_add_nudges(Score* score, const Instance* instance);
+
 /// Gives each control, and then all at once, values that no range holds, and at the
-/// end its own again. A note starts with every change.
+/// end its own again. A note starts with every change. Controls that declare
+/// pprops:hasStrictBounds are spared.
 void score_add_wild_knobs(Score* score, const Instance* instance);
+
+/// Brings every control's value into its range.
+void score_tame_knobs(Score* score, const Instance* instance);
 
 /// Writes `count` frames of one audio input, from `frame` on.
 void score_input(const Score* score, uint32_t channel, uint32_t frame, uint32_t count,

@@ -22,8 +22,13 @@
 typedef struct {
   atomic_ulong steps;
   _Atomic(const char*) call; ///< A literal has one address on both sides of a fork.
-  char scene[160];
+  atomic_bool has_cause;     ///< Only picks one writer.
+  char scene[400];
   bool decided;
+  int signal; ///< That which it crashed with, or 0.
+  Stack stack;
+  const void* bad_address; ///< What a crash tried to reach,
+  bool has_bad_address;    ///< if the kernel told.
   Verdict verdict;
 } Record;
 
@@ -57,6 +62,46 @@ void trial_scene(const char* format, ...)
   va_end(args);
 }
 
+void trial_demand(Demand demand)
+{
+  record->verdict.demand = demand;
+}
+
+void trial_cause(const char* format, ...)
+{
+  if (!atomic_exchange_explicit(&record->has_cause, true, memory_order_relaxed)) {
+    va_list args;
+    va_start(args, format);
+    (void)vsnprintf(record->verdict.cause, sizeof(record->verdict.cause), format, args);
+    va_end(args);
+  }
+}
+
+void trial_detail(const char* format, ...)
+{
+  char line[1024];
+  va_list args;
+  va_start(args, format);
+  (void)vsnprintf(line, sizeof(line), format, args);
+  va_end(args);
+
+  static const char more[] = "and more\n";
+  char* const details = record->verdict.details;
+  const size_t used = strlen(details);
+  const size_t room = sizeof(record->verdict.details) - used;
+  if (strlen(line) + 1U + sizeof(more) <= room && !strstr(details, more)) {
+    (void)snprintf(details + used, room, "%s\n", line);
+  } else if (!strstr(details, more)) {
+    memcpy(details + used, more, sizeof(more));
+  }
+}
+
+const Frame* trial_backtrace(void)
+{
+  stack_take(&record->stack);
+  return stack_plugin_frame(&record->stack);
+}
+
 static _Noreturn void decide(Outcome outcome)
 {
   record->verdict.outcome = outcome;
@@ -75,6 +120,7 @@ static _Noreturn void decide(Outcome outcome)
   }
 
 DEFINE_ENDING(trial_fail, OUTCOME_FAILED)
+DEFINE_ENDING(trial_warn, OUTCOME_WARNED)
 DEFINE_ENDING(trial_pass, OUTCOME_PASSED)
 DEFINE_ENDING(trial_skip, OUTCOME_SKIPPED)
 DEFINE_ENDING(trial_suspect, OUTCOME_SUSPECT)
@@ -87,22 +133,59 @@ void* trial_need(void* pointer)
   return pointer;
 }
 
+/// The handler is reset on entry, so a second fault within it ends the child too.
+static void on_crash(int number, siginfo_t* info, void* context)
+{
+  (void)context;
+  record->has_bad_address = number == SIGSEGV && info->si_code == SEGV_MAPERR;
+  record->bad_address = info->si_addr;
+  stack_take_interrupted(&record->stack);
+  record->signal = number;
+  _exit(1);
+}
+
+static void catch_crashes(void)
+{
+  static char spare_stack[128U * 1024U]; // The thread's own may be what has run out.
+  const stack_t spare = {.ss_sp = spare_stack, .ss_size = sizeof(spare_stack)};
+  sigaltstack(&spare, NULL);
+  stack_prepare();
+
+  static const int fatal[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGSYS, SIGABRT};
+  const struct sigaction action = {
+      .sa_sigaction = on_crash,
+      .sa_flags = (int)(SA_SIGINFO | SA_ONSTACK | SA_RESETHAND),
+  };
+  for (size_t i = 0; i < sizeof(fatal) / sizeof(fatal[0]); ++i) {
+    sigaction(fatal[i], &action, NULL);
+  }
+}
+
 static _Noreturn void be_child(TrialFunc func, const void* data)
 {
   const struct rlimit no_core = {0, 0};
   setrlimit(RLIMIT_CORE, &no_core);
   prctl(PR_SET_PDEATHSIG, SIGKILL);
   dup2(STDERR_FILENO, STDOUT_FILENO); // What a plugin prints stays out of the report.
-
-  // A test framework's handlers would carry on with its tests in the child.
-  static const int fatal[] = {SIGSEGV, SIGBUS, SIGILL, SIGFPE, SIGSYS};
-  for (size_t i = 0; i < sizeof(fatal) / sizeof(fatal[0]); ++i) {
-    (void)signal(fatal[i], SIG_DFL);
-  }
+  catch_crashes();
 
   trial_progress("the set-up");
   func(data);
   decide(OUTCOME_PASSED);
+}
+
+/// Asks a child that hangs for its backtrace, and makes sure that it ends.
+static void end_child(pid_t child, int* status)
+{
+  kill(child, SIGABRT);
+  for (int i = 0; i < 200; ++i) {
+    if (waitpid(child, status, WNOHANG)) {
+      return;
+    }
+    nap(POLL_SECONDS);
+  }
+  kill(child, SIGKILL);
+  waitpid(child, status, 0);
 }
 
 /// Waits for the child, and returns false if it had to be killed. Counting polls, and
@@ -117,8 +200,7 @@ static bool await(pid_t child, double patience, int* status)
     idle_polls = steps == seen ? idle_polls + 1U : 0U;
     seen = steps;
     if (idle_polls * POLL_SECONDS > patience) {
-      kill(child, SIGKILL);
-      waitpid(child, status, 0);
+      end_child(child, status);
       return false;
     }
     nap(POLL_SECONDS);
@@ -134,14 +216,18 @@ static Verdict judge(pid_t child, double patience)
     return record->verdict;
   }
 
-  Verdict verdict = {OUTCOME_FAILED, ""};
+  Verdict verdict = record->verdict;
+  verdict.outcome = OUTCOME_FAILED;
   const size_t size = sizeof(verdict.text);
   const char* const call = atomic_load_explicit(&record->call, memory_order_relaxed);
+  const int signal = WIFSIGNALED(status) ? WTERMSIG(status) : record->signal;
   if (!ended) {
     (void)snprintf(verdict.text, size, "hung for %g s in %s", patience, call);
-  } else if (WIFSIGNALED(status)) {
-    (void)snprintf(verdict.text, size, "crashed in %s: %s", call,
-                   strsignal(WTERMSIG(status)));
+  } else if (record->has_bad_address) {
+    (void)snprintf(verdict.text, size, "crashed in %s: %s at address 0x%zx", call,
+                   strsignal(signal), (size_t)record->bad_address);
+  } else if (signal) {
+    (void)snprintf(verdict.text, size, "crashed in %s: %s", call, strsignal(signal));
   } else {
     (void)snprintf(verdict.text, size, "exited with status %d in %s",
                    WEXITSTATUS(status), call);
@@ -151,7 +237,7 @@ static Verdict judge(pid_t child, double patience)
 
 static Verdict cannot_start(void)
 {
-  Verdict verdict = {OUTCOME_FAILED, ""};
+  Verdict verdict = {.outcome = OUTCOME_FAILED};
   (void)snprintf(verdict.text, sizeof(verdict.text), "cannot start a process: %s",
                  strerror(errno));
   return verdict;
@@ -162,6 +248,31 @@ static void add_remark(Verdict* verdict, const char* remark)
   const size_t length = strlen(verdict->text);
   (void)snprintf(verdict->text + length, sizeof(verdict->text) - length, "%s(%s)",
                  length ? " " : "", remark);
+}
+
+/// Adds what the child left about a failure: its scene, its cause and its backtrace.
+static void explain(Verdict* verdict)
+{
+  if (record->scene[0]) {
+    add_remark(verdict, record->scene);
+  }
+  char* const details = verdict->details;
+  if (verdict->cause[0]) {
+    if (strcmp(verdict->text, verdict->cause) != 0 && !details[0]) {
+      (void)snprintf(details, sizeof(verdict->details), "seen as: %s\n", verdict->text);
+    }
+    (void)snprintf(verdict->text, sizeof(verdict->text), "%s", verdict->cause);
+  }
+
+  const Frame* const frame = stack_plugin_frame(&record->stack);
+  if (frame) {
+    const size_t used = strlen(details);
+    stack_describe(&record->stack, details + used, sizeof(verdict->details) - used);
+    if (!verdict->cause[0]) {
+      (void)snprintf(verdict->cause, sizeof(verdict->cause), "%.200s+%#zx",
+                     frame_file(frame), frame->offset);
+    }
+  }
 }
 
 static Verdict attempt(TrialFunc func, const void* data, double patience)
@@ -179,10 +290,8 @@ static Verdict attempt(TrialFunc func, const void* data, double patience)
   }
 
   Verdict verdict = child < 0 ? cannot_start() : judge(child, patience);
-  const bool fine =
-      verdict.outcome == OUTCOME_PASSED || verdict.outcome == OUTCOME_SKIPPED;
-  if (!fine && record->scene[0]) {
-    add_remark(&verdict, record->scene);
+  if (verdict.outcome == OUTCOME_FAILED || verdict.outcome == OUTCOME_SUSPECT) {
+    explain(&verdict);
   }
   munmap(record, sizeof(Record));
   return verdict;

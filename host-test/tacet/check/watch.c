@@ -146,7 +146,7 @@ void watch_start(void)
   pthread_attr_destroy(&attributes);
 }
 
-void watch_call(void (*func)(void* data), void* data)
+long watch_count_faults(void (*func)(void* data), void* data)
 {
   const Job job = {func, data};
   long faults = 0;
@@ -154,11 +154,20 @@ void watch_call(void (*func)(void* data), void* data)
       read(results[0], &faults, sizeof(faults)) != sizeof(faults)) {
     trial_fail("lost the audio thread: %s", strerror(errno));
   }
+  return faults;
+}
 
+void watch_expect_no_faults(long faults)
+{
   // The kernel causes a few faults itself, when it moves or reclaims pages. Those do
   // not come back in one new process after another, as a plugin's own do.
   if (faults) {
     trial_suspect("the audio thread touched fresh memory: %ld page fault%s in a block",
                   faults, faults == 1 ? "" : "s");
   }
+}
+
+void watch_call(void (*func)(void* data), void* data)
+{
+  watch_expect_no_faults(watch_count_faults(func, data));
 }

@@ -14,7 +14,13 @@ void watch_prepare(void);
 /// loaded. Code and constants are paged in, since locking those is a host's job.
 void watch_start(void);
 
-/// Has the thread call `func`, and waits for it.
+/// Has the thread call `func`, waits for it, and returns its page faults.
+long watch_count_faults(void (*func)(void* data), void* data);
+
+/// Ends the trial for these page faults of one call, if there were any.
+void watch_expect_no_faults(long faults);
+
+/// The two together.
 void watch_call(void (*func)(void* data), void* data);
 
 #endif

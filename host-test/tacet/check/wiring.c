@@ -94,7 +94,12 @@ static bool is_audio_output(const Port* port)
   return port->type == PORT_AUDIO && !port->is_input;
 }
 
-void wiring_before_run(Wiring* wiring)
+static bool watches_ends(const Wiring* wiring)
+{
+  return wiring->kind == WIRING_DIRTY || wiring->kind == WIRING_FENCED;
+}
+
+void wiring_before_run(Wiring* wiring, uint32_t frames)
 {
   for (uint32_t i = 0; i < instance_port_count(wiring->instance); ++i) {
     Port* const port = instance_port(wiring->instance, i);
@@ -104,15 +109,16 @@ void wiring_before_run(Wiring* wiring)
       void* const next = old == buffers->own ? buffers->spare : buffers->own;
       connect(wiring, port, memcpy(next, old, port->size));
       memset(old, JUNK, port->size);
-    } else if (wiring->kind == WIRING_DIRTY && is_audio_output(port)) {
+    } else if (watches_ends(wiring) && is_audio_output(port)) {
       memset(old, JUNK, port->size);
+      memset(old, 0, wiring->kind == WIRING_FENCED ? frames * sizeof(float) : 0U);
     }
   }
 }
 
 void wiring_after_run(Wiring* wiring, uint32_t frames)
 {
-  if (wiring->kind != WIRING_DIRTY) {
+  if (!watches_ends(wiring)) {
     return;
   }
   for (uint32_t i = 0; i < instance_port_count(wiring->instance); ++i) {

@@ -142,6 +142,17 @@ bool bundles_load_all(LilvWorld* lilv, Error* error)
   return true;
 }
 
+bool bundles_load(LilvWorld* lilv, const char* folder, Error* error)
+{
+  LilvNode* const bundle = new_bundle_uri(lilv, folder, error);
+  if (!bundle) {
+    return false;
+  }
+  load(lilv, bundle, true);
+  lilv_node_free(bundle);
+  return true;
+}
+
 const LilvPlugin* bundles_load_one(LilvWorld* lilv, const char* folder, Error* error)
 {
   LilvNode* const bundle = new_bundle_uri(lilv, folder, error);

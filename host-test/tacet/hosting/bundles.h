@@ -10,7 +10,10 @@
 /// Loads the bundles of LV2's path, and those that came with this program.
 bool bundles_load_all(LilvWorld* lilv, Error* error);
 
-/// Loads one bundle, in place of any of its name, and returns its only plugin.
+/// Loads one bundle, in place of any of its name.
+bool bundles_load(LilvWorld* lilv, const char* folder, Error* error);
+
+/// The same, and returns its only plugin.
 const LilvPlugin* bundles_load_one(LilvWorld* lilv, const char* folder, Error* error);
 
 #endif

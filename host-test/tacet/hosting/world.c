@@ -43,7 +43,8 @@ static void map_urids(World* world)
   };
 }
 
-World* world_new(Error* error)
+/// Loads the bundle in `folder`, or all if that is null.
+static World* create(const char* folder, Error* error)
 {
   World* const world = calloc(1, sizeof(World));
   if (!world) {
@@ -53,11 +54,24 @@ World* world_new(Error* error)
   uri_map_init(&world->uris);
   map_urids(world);
   world->lilv = lilv_world_new();
-  if (!(world->lilv ? bundles_load_all(world->lilv, error) : fail_memory(error))) {
+  const bool loaded = !world->lilv ? fail_memory(error)
+                      : folder     ? bundles_load(world->lilv, folder, error)
+                                   : bundles_load_all(world->lilv, error);
+  if (!loaded) {
     world_free(world);
     return NULL;
   }
   return world;
+}
+
+World* world_new(Error* error)
+{
+  return create(NULL, error);
+}
+
+World* world_new_with_bundle(const char* folder, Error* error)
+{
+  return create(folder, error);
 }
 
 void world_free(World* world)

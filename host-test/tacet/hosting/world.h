@@ -32,6 +32,9 @@ typedef struct {
 /// LV2_PATH wins, then that which came with this program, then the system's.
 World* world_new(Error* error);
 
+/// A world of one bundle, in which a plugin may have the URI of an installed one.
+World* world_new_with_bundle(const char* folder, Error* error);
+
 /// Frees the world, which its instances must not outlive.  Null is allowed.
 void world_free(World* world);
 

@@ -50,9 +50,11 @@ typedef struct {
   int held[16][128];
   int notes;
   float memory;
+  float gain;
 } Flawed;
 
 static void* volatile escaped;
+static double rate_of_all;
 
 static bool has(const Flawed* self, const char* flaw)
 {
@@ -68,7 +70,7 @@ static void* sleep_for_good(void* unused)
 static void be_a_bad_guest(Flawed* self)
 {
   pthread_t thread;
-  Dl_info library;
+  Dl_info binary;
   if (has(self, "signal")) {
     (void)signal(SIGUSR1, SIG_IGN);
   } else if (has(self, "signal-mask")) {
@@ -84,11 +86,30 @@ static void be_a_bad_guest(Flawed* self)
   } else if (has(self, "leak-file")) {
     open("/dev/null", O_RDONLY | O_CLOEXEC);
   } else if (has(self, "leak-thread") || has(self, "stay-loaded")) {
-    dladdr((const void*)&escaped, &library);
-    dlopen(library.dli_fname, RTLD_NOW | RTLD_NODELETE);
+    dladdr((const void*)&escaped, &binary);
+    dlopen(binary.dli_fname, RTLD_NOW | RTLD_NODELETE);
     if (has(self, "leak-thread")) {
       pthread_create(&thread, NULL, sleep_for_good, NULL);
     }
+  }
+}
+
+/// Stands for a library that the plugin is linked to.
+static void* library;
+
+__attribute__((constructor)) static void load_library(void)
+{
+  const char* const path = getenv("LIBRARY");
+  library = path ? dlopen(path, RTLD_NOW) : NULL;
+  if (path && !library) {
+    abort();
+  }
+}
+
+__attribute__((destructor)) static void unload_library(void)
+{
+  if (library) {
+    dlclose(library);
   }
 }
 
@@ -96,11 +117,11 @@ static LV2_Handle instantiate(const LV2_Descriptor* descriptor, double rate,
                               const char* bundle, const LV2_Feature* const* features)
 {
   (void)descriptor;
-  (void)bundle;
   Flawed* const self = calloc(1U, sizeof(Flawed));
   const char* const flaw = getenv("FLAW");
-  self->flaw = flaw ? flaw : "";
-  self->rate = rate;
+  const bool is_old_release = strstr(bundle, "/old/");
+  self->flaw = flaw && !is_old_release ? flaw : "";
+  self->rate = rate_of_all = rate;
   self->spare = mmap(NULL, SPARE_BYTES, PROT_READ | PROT_WRITE,
                      MAP_PRIVATE | MAP_ANONYMOUS, -1, 0);
   self->map = lv2_features_data(features, LV2_URID__map);
@@ -110,6 +131,9 @@ static LV2_Handle instantiate(const LV2_Descriptor* descriptor, double rate,
   self->integer = self->map->map(self->map->handle, LV2_ATOM__Int);
 
   be_a_bad_guest(self);
+  if (has(self, "leak-on-load") && !escaped) {
+    escaped = malloc(24U);
+  }
   const char* const once = getenv("ONCE");
   if (once && unlink(once)) {
     self->flaw = ""; // Only the process that removes the file has the flaw.
@@ -207,9 +231,9 @@ static void break_realtime(Flawed* self)
   } else if (has(self, "response")) {
     self->worker->schedule_work(self->worker->handle, 1U, "");
   } else if (has(self, "crash")) {
-    (void)raise(SIGSEGV);
+    *(volatile char*)escaped = 0; // crash
   } else if (has(self, "hang")) {
-    pause();
+    pause(); // hang
   } else if (has(self, "exit")) {
     _exit(0);
   } else if (has(self, "rounding")) {
@@ -231,13 +255,24 @@ static bool drops_out(Flawed* self, uint32_t frames)
          (has(self, "times-out") && gap > 60.0) ||
          (has(self, "one-thread") && gettid() != getpid()) ||
          (has(self, "save-mutes") && atomic_load(&self->saving)) ||
+         (has(self, "static-rate") && fabs(rate_of_all - self->rate) > 1.0) ||
          (has(self, "low-rates") && self->rate > 200000.0) || has(self, "silent");
 }
 
 static float read_gain(const Flawed* self)
 {
   const float gain = *(const float*)self->ports[GAIN];
-  return has(self, "trusts-controls") ? gain : fminf(fmaxf(gain, 0.1F), 1.0F);
+  const float bounded = fminf(fmaxf(gain, 0.1F), 1.0F);
+  if (has(self, "asserts-range") && !(gain >= 0.1F && gain <= 1.0F)) {
+    abort(); // assertion
+  }
+  if (bounded > 0.99F && (has(self, "loud") || has(self, "divides-by-zero"))) {
+    return has(self, "loud") ? 1e5F : INFINITY;
+  }
+  if (has(self, "quieter")) {
+    return bounded / 2.0F;
+  }
+  return has(self, "trusts-controls") ? gain : bounded;
 }
 
 static void run(LV2_Handle handle, uint32_t frames)
@@ -245,7 +280,9 @@ static void run(LV2_Handle handle, uint32_t frames)
   Flawed* const self = handle;
   float* const out = self->ports[OUT];
   break_realtime(self);
-  const float gain = drops_out(self, frames) ? 0.0F : read_gain(self);
+  const float target = drops_out(self, frames) ? 0.0F : read_gain(self);
+  const bool glides = has(self, "glides-by-block") && self->gain > 0.0F;
+  const float gain = self->gain = glides ? 0.5F * (self->gain + target) : target;
   self->time += has(self, "empty-run") && !frames;
   if (has(self, "clears-first")) {
     memset(out, 0, frames * sizeof(float));
@@ -310,6 +347,9 @@ static LV2_State_Status restore(LV2_Handle handle, LV2_State_Retrieve_Function r
   size_t size = 0;
   uint32_t type = 0;
   const int32_t* const setting = retrieve(state, self->key, &size, &type, &flags);
+  if (has(self, "refuses-state")) {
+    return LV2_STATE_ERR_BAD_TYPE;
+  }
   if (setting && (self->active || !has(self, "late-restore"))) {
     self->setting = *setting;
   }

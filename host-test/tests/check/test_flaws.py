@@ -3,21 +3,22 @@
 import os
 import re
 import shutil
-import subprocess
 import tempfile
 import unittest
 from pathlib import Path
 
-BUILD = Path(os.environ["TACET_BUILD"])
-BUNDLE = BUILD / "test-lv2/tacet-flawed.lv2"
+from checking import BUILD, BUNDLES, check, line_of, names
 
-# A flaw of flawed.c, the check that must find it, and what that must say.
+BUNDLE = BUNDLES / "tacet-flawed.lv2"
+
+# A flaw of flawed.c, the check that must find it with --strict, and what that says.
 FLAWS = [
     ("needs-activation", "load", r"crashed in cleanup\(\).*Aborted"),
     ("silent", "sound", "silent"),
-    ("full-heap", "sound", "3 allocations failed"),
+    ("full-heap", "sound", "its heap was full"),
     ("crash", "sound", r"crashed in run\(\): Segmentation fault"),
     ("exit", "sound", r"exited with status 0 in run\(\)"),
+    ("divides-by-zero", "controls", "not finite, with every control within its range"),
     ("system-call", "realtime", r"system call sched_yield, from flawed\.so\+0x"),
     ("malloc", "realtime", r"allocator: malloc\(\), from flawed\.so"),
     ("lock", "realtime", r"pthread_mutex_lock\(\), from flawed\.so"),
@@ -30,6 +31,8 @@ FLAWS = [
     ("empty-run", "empty-runs", "differs"),
     ("one-thread", "threads", "differs"),
     ("times-out", "pause", "differs"),
+    ("static-rate", "two-instances", "differs.*taking turns"),
+    ("glides-by-block", "block-size", "differs.*while controls move"),
     ("low-rates", "rates", "silent.*384000 Hz"),
     ("clears-first", "in-place", "differs"),
     ("adds-to-output", "old-output", "not finite"),
@@ -53,21 +56,20 @@ FLAWS = [
     ("signal-mask", "signals", "changed the mask"),
     ("priority", "scheduling", "changed the priority"),
     ("leak-memory", "reload", r"leaks \d+ allocated bytes"),
+    ("leak-on-load", "reload", r"leaks \d+ allocated bytes.*each loading"),
     ("leak-mapping", "reload", r"leaks \d+ mapped bytes"),
     ("leak-file", "reload", "files open"),
-    ("leak-thread", "reload", "4 threads, and should have 1"),
+    ("leak-thread", "reload", "5 threads, and should have 2"),
     ("stay-loaded", "reload", "stays loaded"),
 ]
+
+# These break only Tacet's promises, so without --strict they are warnings.
+BEYOND_LV2 = set(
+    """silent page-fault unseeded coarse-events glides-by-block empty-run low-rates
+    trusts-controls keeps-nan trusts-size velocity-zero counts-notes ignores-stop
+    leak-on-load stay-loaded""".split()
+)
 EFFECT_CHECKS = {"in-place", "nan-input"}
-
-
-def check(*arguments, flaw="", path=BUNDLE.parent, **env):
-    return subprocess.run(
-        [os.environ["TACET"], "check", *arguments],
-        env={**os.environ, "FLAW": flaw, "LV2_PATH": str(path), **env},
-        capture_output=True,
-        text=True,
-    )
 
 
 def check_with_binary(source, *arguments):
@@ -78,10 +80,6 @@ def check_with_binary(source, *arguments):
         return check("urn:flawed:effect", *arguments, path=folder)
 
 
-def names(word, output):
-    return set(re.findall(rf"^{word} +(\S+)", output, re.MULTILINE))
-
-
 class Flaws(unittest.TestCase):
     def assert_fails(self, result, name, pattern):
         self.assertRegex(result.stdout, rf"(?m)^FAIL +{name} .*{pattern}")
@@ -90,7 +88,7 @@ class Flaws(unittest.TestCase):
     def test_sound_plugins_pass_and_every_check_has_a_flaw(self):
         passed = set()
         for kind in ("instrument", "effect"):
-            result = check(f"urn:flawed:{kind}")
+            result = check(f"urn:flawed:{kind}", "--strict")
             self.assertEqual(result.returncode, 0, result.stdout + result.stderr)
             passed |= names("ok", result.stdout)
         self.assertEqual(passed, {name for _, name, _ in FLAWS} | {"exports"})
@@ -99,12 +97,28 @@ class Flaws(unittest.TestCase):
         for flaw, name, pattern in FLAWS:
             with self.subTest(flaw):
                 kind = "effect" if name in EFFECT_CHECKS else "instrument"
-                result = check(f"urn:flawed:{kind}", "--only", name, flaw=flaw)
-                self.assert_fails(result, name, pattern)
+                arguments = [f"urn:flawed:{kind}", "--only", name]
+                if flaw in BEYOND_LV2:
+                    result = check(*arguments, flaw=flaw)
+                    self.assertRegex(result.stdout, rf"^warn +{name} .*{pattern}")
+                    self.assertEqual(result.returncode, 0)
+                    arguments.append("--strict")
+                self.assert_fails(check(*arguments, flaw=flaw), name, pattern)
+
+    def test_a_crash_has_a_backtrace(self):
+        result = check("urn:flawed:effect", "--only=sound", flaw="crash")
+        self.assert_fails(result, "sound", "Segmentation fault at address 0x0")
+        line = line_of("flawed.c", "crash")
+        self.assertRegex(result.stdout, rf"\n +in break_realtime, at {line}\n +in run")
+
+    def test_a_backtrace_needs_no_addr2line(self):
+        result = check("urn:flawed:effect", "--only=sound", flaw="crash", PATH="/none")
+        self.assertRegex(result.stdout, r"\n +in flawed\.so\+0x\w+\n")
 
     def test_hang(self):
         result = check("urn:flawed:effect", "--only=sound", "--timeout=1", flaw="hang")
         self.assert_fails(result, "sound", "hung for 1 s")
+        self.assertIn(line_of("flawed.c", "hang"), result.stdout)
 
     def test_a_page_fault_that_does_not_recur_is_only_mentioned(self):
         handle, once = tempfile.mkstemp()
@@ -115,7 +129,7 @@ class Flaws(unittest.TestCase):
 
     def test_stray_symbol(self):
         binary = BUILD / "host-test/tests/check/libstray.so"
-        result = check_with_binary(binary, "--only=exports")
+        result = check_with_binary(binary, "--only=exports", "--strict")
         self.assert_fails(result, "exports", "1 stray symbol, such as stray_function")
 
     def test_damaged_binary(self):
@@ -124,7 +138,7 @@ class Flaws(unittest.TestCase):
         self.assert_fails(result, "exports", "no shared library")
 
     def test_later_checks_run_after_a_crash(self):
-        only = ("--only=odd-events", "--only=reload")
+        only = ("--only=odd-events", "--only=reload", "--strict")
         result = check("urn:flawed:effect", *only, flaw="trusts-size")
         self.assertEqual(names("FAIL", result.stdout), {"odd-events"})
         self.assertEqual(names("ok", result.stdout), {"reload"})
@@ -142,6 +156,7 @@ class Flaws(unittest.TestCase):
             (["urn:flawed:effect", "--set", "nonesuch=1"], 1, "nonesuch"),
             (["urn:flawed:effect", "--only", "nonesuch"], 2, "nonesuch"),
             (["urn:flawed:effect", "--timeout", "soon"], 2, "soon"),
+            (["urn:flawed:effect", "--only", "old-ports"], 2, "needs --against"),
             (["urn:flawed:effect", "--nonesuch"], 2, "--nonesuch"),
             (["urn:flawed:effect", "--set"], 2, "--set needs NAME=VALUE"),
             ([], 2, "one plugin"),

@@ -3,7 +3,6 @@
 #include "cast.h"
 #include "testing.h"
 
-#include "check/caller.h"
 #include "check/interpose.h"
 #include "check/process.h"
 
@@ -18,10 +17,16 @@
 static _Thread_local unsigned countdown;
 static const char* refused;
 
+static bool is_from_plugin(void)
+{
+  Stack stack;
+  stack_take(&stack);
+  return stack_plugin_frame(&stack);
+}
+
 static bool refuse(const char* request)
 {
-  Caller caller;
-  if (!countdown || !caller_find(&caller) || --countdown) {
+  if (!countdown || !is_from_plugin() || --countdown) {
     return false;
   }
   refused = request;
@@ -98,7 +103,6 @@ static void refuse_in_turn(const void* name)
   setenv("TACET_LOOPER_ATOMIC_HEAP", "4M", 1); // Quicker to make, dozens of times.
   cast_load(&attempt.subject);
   attempt.reference = play_and_free(rig_new(&attempt.subject, (Habits){0}));
-  caller_prepare();
   interpose(INTERPOSE_LIBRARIES, refusers, sizeof(refusers) / sizeof(refusers[0]));
 
   unsigned declined = 0;
