@@ -85,6 +85,7 @@ static const TacetControl controls[] = {
                  .comment = "From the input alone to the grains alone."),
     TACET_METER(Cloud, grains, "Grains sounding", TACET_RANGE(0, 0, 8192),
                 .group = "Output", .flags = TACET_INTEGER),
+    TACET_NEW_PORTS(""),
 };
 
 static const TacetProperty properties[] = {

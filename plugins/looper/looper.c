@@ -285,6 +285,7 @@ static const TacetControl controls[] = {
     TACET_METER(Looper, max_length, "Longest loop", TACET_RANGE(0, 0, 70),
                 .group = "Loop", .unit = LV2_UNITS__s,
                 .comment = "A recording closes by itself at this length."),
+    TACET_NEW_PORTS(""),
 };
 
 static const TacetProperty properties[] = {

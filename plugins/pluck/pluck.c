@@ -136,6 +136,7 @@ static const TacetControl controls[] = {
     TACET_CONTROL(Pluck, spread, "Spread", PERCENT(50), .group = "Output",
                   .comment = "How far low notes go left and high notes right."),
     TACET_MASTER_STAGE(Pluck, master),
+    TACET_NEW_PORTS(""),
 };
 
 static const TacetPreset presets[] = {

@@ -249,6 +249,7 @@ static const TacetControl controls[] = {
     TACET_CONTROL(Poly, spread, "Spread", PERCENT(50), .group = "Output",
                   .comment = "How far low notes go left and high notes right."),
     TACET_MASTER_STAGE(Poly, master),
+    TACET_NEW_PORTS(""),
 };
 
 static const TacetPreset presets[] = {

@@ -209,6 +209,7 @@ static const TacetControl controls[] = {
                   .unit = LV2_UNITS__pc, .group = "Level"),
     TACET_SMOOTH(Sampler, gain, "Gain", TACET_RANGE(-60, -6, 12), .unit = LV2_UNITS__db,
                  .group = "Level", .designation = LV2_PARAMETERS__gain),
+    TACET_NEW_PORTS(""),
 };
 
 static const TacetProperty properties[] = {

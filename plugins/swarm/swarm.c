@@ -208,6 +208,7 @@ static const TacetControl controls[] = {
     TACET_CONTROL(Swarm, spread, "Spread", PERCENT(80), .group = "Output",
                   .comment = "How far insects fly to the left and right."),
     TACET_MASTER_STAGE(Swarm, master),
+    TACET_NEW_PORTS(""),
 };
 
 static const TacetPreset presets[] = {

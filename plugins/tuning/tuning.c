@@ -121,6 +121,7 @@ static const TacetControl controls[] = {
                 .points = TACET_POINTS({"Off", IDLE}, {"In force", IN_FORCE},
                                        {"Standing by", STANDING_BY}),
                 .comment = "Only one tuning plugin can be in force at a time."),
+    TACET_NEW_PORTS(""),
 };
 
 static const TacetProperty properties[] = {

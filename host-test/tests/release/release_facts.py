@@ -100,11 +100,13 @@ def facts_about(graph: Graph, subject: str) -> Iterator[str]:
 
 def port_facts(graph: Graph, port: str) -> set[str]:
     symbol = dict(graph[port])["symbol"].strip('"')
-    facts = set(facts_about(graph, port))
-    if {"type ControlPort", "type OutputPort"} <= facts:
-        # A new control moves the meters, of which no project stores anything.
-        facts = {fact for fact in facts if not fact.startswith("index ")}
-    return {f"port {symbol} {fact}" for fact in facts}
+    return {f"port {symbol} {fact}" for fact in facts_about(graph, port)}
+
+
+def ports_by_index(facts: set[str]) -> list[str]:
+    words = (fact.split() for fact in facts)
+    indices = {int(w[3]): w[1] for w in words if w[0] == "port" and w[2] == "index"}
+    return [indices[index] for index in sorted(indices)]
 
 
 def plugin_facts(plugin: str) -> set[str]:

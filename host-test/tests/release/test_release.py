@@ -17,6 +17,17 @@ class ReleaseTest(RenderCase):
                 self.assertTrue(recorded, "Run `./waf record`")
                 self.assertEqual(facts.breaches(recorded, current.get(path, set())), [])
 
+    def test_the_meters_keep_their_indices_and_new_ports_are_optional(self):
+        for path in facts.FIXTURES.glob("ports/*.txt"):
+            with self.subTest(path.stem):
+                recorded = facts.recorded_facts(path)
+                released = {f.split()[1] for f in recorded if f.startswith("port ")}
+                now = facts.plugin_facts(path.stem)
+                ports = facts.ports_by_index(now)
+                self.assertEqual(set(ports[: len(released)]), released)
+                for new in ports[len(released) :]:
+                    self.assertIn(f"port {new} portProperty connectionOptional", now)
+
     def test_a_new_function_of_the_collector_needs_a_new_level(self):
         recorded = {"f@@TACET_0  int f (void)"}
         raised = {"f@@TACET_1  int f (void)", "g@@TACET_1  int g (void)"}

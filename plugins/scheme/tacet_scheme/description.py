@@ -91,6 +91,10 @@ def plugin_members(form: Form) -> dict[str, str]:
     return members
 
 
+def is_new(option: Form) -> bool:
+    return option.kind == "atom" and option.text == "new"
+
+
 def control_entry(form: Form, index: int) -> str:
     name, label, *rest = arguments(form, 'NAME "LABEL" LOW DEFAULT HIGH', more=True)
     low, initial, high = (number(item) for item in rest[:3])
@@ -104,7 +108,7 @@ def control_entry(form: Form, index: int) -> str:
             members[option.head] = text_option(option)
             if option.head == "unit":
                 members["unit"] = kit.unit(option.items[1].text)
-        else:
+        elif not is_new(option):
             raise option.error(f"control has no option '{option.head or option.text}'")
     kind = "PLAIN" if "TACET_INTEGER" in flags else "SMOOTH"
     return (
@@ -141,6 +145,9 @@ def describe(forms: list[Form], name: str) -> str:
 
     members = plugin_members(plugins[0])
     entries = [control_entry(form, i) for i, form in enumerate(controls)]
+    new = [i for i, form in enumerate(controls) if any(map(is_new, form.items[6:]))]
+    if new:
+        entries.insert(new[0], 'TACET_NEW_PORTS("")')
     symbols = [symbol(form.items[1]) for form in controls]
     presets = [preset_entry(form, symbols) for form in named(forms, "preset")]
     stack = f"\nconst size_t scheme_stack_bytes = {members.pop('stack')};\n"

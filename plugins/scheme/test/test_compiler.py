@@ -48,6 +48,12 @@ class Declarations(Case):
             scheme.splitlines()[2].strip(), "(define (cut-off) (tacet-control 0))"
         )
 
+    def test_a_new_control_follows_the_released_ports(self):
+        code, _ = self.read(f'{PLUGIN}{CONTROL}(control new "N" 0 0 1)')
+        self.assertNotIn("TACET_NEW_PORTS", code)
+        code, _ = self.read(f'{PLUGIN}{CONTROL}(control b "B" 0 0 1 new)')
+        self.assertRegex(code, r'(?s)"cut_off".*TACET_NEW_PORTS.*"b"')
+
     def test_the_manual_shows_the_example_that_is_built(self):
         source = Path(__file__).parents[3]
         example = (source / "plugins/scheme/example/whistle.sc").read_text()

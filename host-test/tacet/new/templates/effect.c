@@ -20,8 +20,9 @@ typedef struct {
   float echo_time; // What `echo` was made for
 } Effect;
 
-// The ports. Their Turtle is generated from this list.
+// The ports. Their Turtle is generated from this list. After a release, only append.
 static const TacetControl controls[] = {
+    TACET_NEW_PORTS("events notify"),
     TACET_CONTROL(Effect, time, "Time", TACET_RANGE(0.01F, 0.25F, 1),
                   .flags = TACET_LOGARITHMIC, .unit = LV2_UNITS__s),
     TACET_SMOOTH(Effect, mix, "Mix", TACET_RANGE(0, 0.3F, 1)),

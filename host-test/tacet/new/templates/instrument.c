@@ -10,8 +10,9 @@ typedef struct {
   float release;
 } Instrument;
 
-// The ports. Their Turtle is generated from this list.
+// The ports. Their Turtle is generated from this list. After a release, only append.
 static const TacetControl controls[] = {
+    TACET_NEW_PORTS("notify"),
     TACET_CONTROL(Instrument, cutoff, "Cutoff", TACET_RANGE(100, 2500, 16000),
                   .flags = TACET_LOGARITHMIC, .unit = LV2_UNITS__hz),
     TACET_CONTROL(Instrument, attack, "Attack", TACET_RANGE(0.001F, 0.005F, 2),
