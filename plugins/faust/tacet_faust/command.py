@@ -1,5 +1,6 @@
 """The command line."""
 
+import shlex
 from argparse import Namespace
 from pathlib import Path
 
@@ -9,15 +10,13 @@ from . import translation
 
 RUNTIME = Path(__file__).resolve().parent.parent / "runtime"
 
-# Faust's noise relies on integers that wrap.
-PROGRAM_FLAGS = ["-O3", "-w", "-fwrapv", "-fno-trapping-math"]
-
 
 def translate(arguments: Namespace) -> bundle.Program:
     folders = [path.resolve() for path in [arguments.source.parent, *arguments.include]]
     faust = translation.Faust(arguments.faust, folders, arguments.double)
     code = translation.translate(arguments.source, faust)
-    flags = [*PROGRAM_FLAGS, *(f"-idirafter{folder}" for folder in folders)]
+    flags = shlex.split((RUNTIME / "flags").read_text(), comments=True)
+    flags += [f"-idirafter{folder}" for folder in folders]
     return bundle.Program(code, flags, RUNTIME, ["tacet-lv2"])
 
 

@@ -1,5 +1,7 @@
 """The sound of plugins that tacet-faust made."""
 
+import ctypes
+
 import numpy as np
 from tacet_midi import bend, control, note
 from tacet_sound import cents, key_frequency, peak, pitch, rms, sine
@@ -51,6 +53,13 @@ class Instrument(RenderCase):
         self.assertEqual(r.summary["failed_allocations"], 0)
         np.testing.assert_allclose(r.mono(29.9, 29.99), r.mono(0, 0.09), atol=1e-6)
 
+    def test_a_meter_shows_the_highest_voice(self):
+        midi = note(60, 0, 1, 32) + note(64, 0, 0.1, 127) + note(67, 0, 1, 16)
+        for length, velocity in ((0.05, 127), (0.95, 32)):
+            r = self.render(VOICE, midi=midi, length=length)
+            shown = r.summary["plugins"][0]["controls"]["loudest"]
+            self.assertAlmostEqual(shown, velocity / 127, places=5)
+
     def test_the_effect_rings_on_until_all_sound_off(self):
         midi = note(69, 0, 0.1) + control(120, 0, 0.65)
         r = self.render(ORGAN, midi=midi, set={"echo": 0.8}, length=1.5)
@@ -78,7 +87,34 @@ class Effect(RenderCase):
         self.assertAlmostEqual(peak(r.samples[24000:, 0]), peak(r.samples[:4000, 0]), 2)
 
 
+class Descriptor(ctypes.Structure):
+    word, function = ctypes.c_void_p, ctypes.CFUNCTYPE
+    _fields_ = [
+        ("uri", word),
+        ("instantiate", function(word, word, ctypes.c_double, word, word)),
+        ("connect_port", function(None, word, ctypes.c_uint32, word)),
+        ("activate", function(None, word)),
+        ("run", function(None, word, ctypes.c_uint32)),
+        ("deactivate", function(None, word)),
+        ("cleanup", function(None, word)),
+    ]
+
+
 class Conduct(RenderCase):
+    def test_instances_at_two_rates_have_tables_of_their_own(self):
+        describe = ctypes.CDLL(f"{EFFECT}/faust-effect.so").lv2_descriptor
+        describe.restype = ctypes.POINTER(Descriptor)
+        lv2, features = describe(0).contents, (ctypes.c_void_p * 1)()
+        rates = (48000, 96000, 48000)
+        made = [lv2.instantiate(describe(0), rate, None, features) for rate in rates]
+        for instance, rate in zip(made, rates):
+            tone = np.zeros(rate // 2, np.float32)
+            lv2.connect_port(instance, 2, tone.ctypes.data)
+            lv2.activate(instance)
+            lv2.run(instance, len(tone))
+            lv2.cleanup(instance)
+            self.assertAlmostEqual(pitch(tone, rate=rate), 1000, delta=1)
+
     def test_they_pass_the_check(self):
         for bundle in (ORGAN, EFFECT):
             result = tacet("check", bundle)
