@@ -43,6 +43,14 @@ def move_tables(name: str, code: str) -> str:
     return f"typedef struct {{\n{members}}} {name}Tables;\n{code}"
 
 
+def give_tables_the_rate(name: str, code: str) -> str:
+    """Faust 2.54 leaves the rate at 0 in the code that fills a table."""
+    start = rf"^static void instanceInit{name}SIG\d+\(.*\{{\n"
+    reads_rate = r"(?=(?:\t.*\n)*?\t.*dsp->fSampleRate)"
+    setting = r"\g<0>\tdsp->fSampleRate = sample_rate;\n"
+    return re.sub(start + reads_rate, setting, code, flags=re.MULTILINE)
+
+
 def bound_indices(code: str, sizes: dict[str, int]) -> str:
     """Keep each index within its array.
 
@@ -120,4 +128,6 @@ def split_compute(name: str, code: str) -> str:
 
 def rewrite(name: str, code: str) -> str:
     """Return the class `name`, with the functions of a FaustClass."""
-    return move_tables(name, split_compute(name, without_text(name, code)))
+    for step in (without_text, split_compute, move_tables, give_tables_the_rate):
+        code = step(name, code)
+    return code
