@@ -120,6 +120,19 @@ class InstallTest(unittest.TestCase):
                     run(compiler, source, "-o", program, *flags)
                     run(program, LD_LIBRARY_PATH=str(self.prefix / "lib"))
 
+    def test_a_build_that_opts_in_finds_libgc(self):
+        source, program = self.root / "probe.c", self.root / "probe"
+        source.write_text(
+            "#include <gc.h>\n"
+            'void probe(void) __asm__("GC_init");\n'
+            "int main(void) { probe(); return !GC_is_init_called() || !GC_MALLOC(8); }"
+        )
+        path = str(self.prefix / "lib/tacet/libgc/lib/pkgconfig")
+        flags = run("pkg-config", "--cflags", "--libs", "bdw-gc", PKG_CONFIG_PATH=path)
+        run("cc", source, "-o", program, *shlex.split(flags))
+        run(program, LD_LIBRARY_PATH=str(self.prefix / "lib"))
+        self.assertNotIn("libgc.so", run("readelf", "-d", program))
+
     def new_plugin(self, name, *options):
         """Make a plugin as its author would, and keep nothing but its bundle."""
         project, home = self.root / name, self.root / "home"

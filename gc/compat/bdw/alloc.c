@@ -6,6 +6,8 @@
 #include <tacet/stats.h>
 
 #include <errno.h>
+#include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
@@ -36,6 +38,12 @@ GC_oom_func GC_get_oom_fn(void)
 void* tacet_bdw_out_of_memory(size_t size)
 {
   return GC_get_oom_fn()(size);
+}
+
+void GC_abort_on_oom(void)
+{
+  fputs("tacet-bdw: out of memory\n", stderr);
+  abort();
 }
 
 void GC_set_max_heap_size(GC_word size)
@@ -74,6 +82,9 @@ static bool make_room(const TacetBdw* bdw, size_t size)
 
 void* tacet_bdw_alloc_slowly(TacetSpace space, size_t size)
 {
+  if (tacet_bdw_is_early()) {
+    return tacet_bdw_early_alloc(space, size);
+  }
   TacetBdw* const bdw = tacet_bdw_current();
   if (!bdw) {
     return NULL;
@@ -141,7 +152,8 @@ int GC_posix_memalign(void** result, size_t alignment, size_t size)
 
 static TacetObject find(const void* address)
 {
-  const TacetBdw* const bdw = address ? tacet_bdw_current() : NULL;
+  const TacetBdw* const bdw =
+      address && !tacet_bdw_is_early() ? tacet_bdw_current() : NULL;
   return bdw ? tacet_find_object(bdw->heap, address) : (TacetObject){0};
 }
 
@@ -153,7 +165,7 @@ void* GC_base(void* address)
 size_t GC_size(const void* object)
 {
   const TacetObject found = find(object);
-  return found.start ? found.size : 0U;
+  return found.start ? found.size : tacet_bdw_early_find(object).size;
 }
 
 int GC_is_heap_ptr(const void* address)
@@ -171,7 +183,7 @@ void GC_free(void* object)
       record->object = NULL;
     }
     tacet_bdw_drop_finalizer(bdw, start);
-  } else if (object) {
+  } else if (object && !tacet_bdw_early_find(object).start) {
     tacet_bdw_fail("GC_free() was given memory that is not from this collector");
   }
 }
@@ -181,7 +193,11 @@ void* GC_realloc(void* object, size_t size)
   if (!object) {
     return GC_malloc(size);
   }
-  const TacetObject old = find(object);
+  TacetObject old = find(object);
+  const bool is_early = !old.start;
+  if (is_early) {
+    old = tacet_bdw_early_find(object);
+  }
   if (!old.start) {
     tacet_bdw_fail("GC_realloc() was given memory that is not from this collector");
     return NULL;
@@ -196,8 +212,9 @@ void* GC_realloc(void* object, size_t size)
     memset((char*)object + size, 0, room - size); // The rest must keep nothing alive.
     return object;
   }
+  // An early object may have been asked for as uncollectable.
   void* const moved =
-      tacet_table_find(&tacet_bdw_current()->held.uncollectable, old.start)
+      is_early || tacet_table_find(&tacet_bdw_current()->held.uncollectable, old.start)
           ? alloc_uncollectable(old.space, size)
           : tacet_bdw_alloc(old.space, size);
   if (moved) {

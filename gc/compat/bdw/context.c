@@ -12,6 +12,7 @@
 typedef enum {
   UNDECIDED,
   PROGRAM,
+  EARLY, ///< A plugin without a context so far.
   PLUGIN
 } Setting;
 
@@ -26,10 +27,12 @@ static void on_collection(void* data, bool done)
     if (!bdw->in_plugin) {
       tacet_bdw_find_static_roots(bdw);
     }
+    tacet_bdw_hide_self_pointers(bdw);
     tacet_bdw_loosen_links(bdw);
     return;
   }
 
+  tacet_bdw_show_self_pointers(bdw);
   tacet_bdw_settle_links(bdw);
   tacet_bdw_note_collections(bdw);
   if (!bdw->in_plugin && bdw->held.finalizations) {
@@ -58,9 +61,21 @@ TacetBdw* tacet_bdw_context_new(TacetHeap* heap, bool in_plugin)
   return bdw;
 }
 
+bool tacet_bdw_is_early(void)
+{
+  Setting found = atomic_load_explicit(&setting, memory_order_relaxed);
+  if (found == UNDECIDED && tacet_bdw_module_is_plugin() &&
+      atomic_compare_exchange_strong_explicit(
+          &setting, &found, EARLY, memory_order_relaxed, memory_order_relaxed)) {
+    return true;
+  }
+  return found == EARLY;
+}
+
 void tacet_bdw_fail(const char* message)
 {
-  const bool fatal = atomic_load_explicit(&setting, memory_order_relaxed) != PLUGIN;
+  const bool fatal = !tacet_bdw_is_early() &&
+                     atomic_load_explicit(&setting, memory_order_relaxed) != PLUGIN;
   if (!atomic_flag_test_and_set_explicit(&mistake_reported, memory_order_relaxed) ||
       fatal) {
     fprintf(stderr, "tacet-bdw: %s\n", message);
@@ -78,20 +93,23 @@ TacetBdw* tacet_bdw_current(void)
   }
 
   Setting found = UNDECIDED;
-  if (atomic_compare_exchange_strong_explicit(
+  if (!tacet_bdw_is_early() &&
+      atomic_compare_exchange_strong_explicit(
           &setting, &found, PROGRAM, memory_order_relaxed, memory_order_relaxed)) {
     return tacet_bdw_start_program();
   }
   tacet_bdw_fail(
       found == PROGRAM
-          ? "<gc.h> was used from a second thread, which is not supported"
+          ? TACET_BDW_SECOND_THREAD
           : "<gc.h> was used outside tacet_bdw_call() and tacet_bdw_resume()");
   return NULL;
 }
 
 void GC_init(void)
 {
-  tacet_bdw_current();
+  if (!tacet_bdw_is_early()) {
+    tacet_bdw_current();
+  }
 }
 
 int GC_is_init_called(void)
@@ -147,10 +165,16 @@ int GC_is_disabled(void)
 
 void GC_add_roots(void* low, void* high)
 {
+  if ((uintptr_t)low >= (uintptr_t)high) {
+    return;
+  }
+  const size_t size = (uintptr_t)high - (uintptr_t)low;
+  if (tacet_bdw_is_early()) {
+    tacet_bdw_early_add_root(low, size);
+    return;
+  }
   TacetBdw* const bdw = tacet_bdw_current();
-  if (bdw && (uintptr_t)low < (uintptr_t)high &&
-      tacet_root_set_add(&bdw->added_roots, bdw->heap, low,
-                         (uintptr_t)high - (uintptr_t)low)) {
+  if (bdw && tacet_root_set_add(&bdw->added_roots, bdw->heap, low, size)) {
     tacet_bdw_fail("GC_add_roots(): a heap has at most 256 roots; use "
                    "GC_malloc_uncollectable() for the others");
     GC_disable(); // A full heap is better than one that frees what is in use.
@@ -159,6 +183,10 @@ void GC_add_roots(void* low, void* high)
 
 void GC_remove_roots(void* low, void* high)
 {
+  if (tacet_bdw_is_early()) {
+    tacet_bdw_early_remove_roots(low, high);
+    return;
+  }
   TacetBdw* const bdw = tacet_bdw_current();
   if (bdw) {
     tacet_root_set_drop(&bdw->added_roots, bdw->heap, low, high);

@@ -8,6 +8,12 @@
 
 #include <stdatomic.h>
 
+typedef enum {
+  UNORDERED,
+  ORDERED,
+  IGNORING_SELF
+} Order;
+
 struct Finalization {
   Entry entry; ///< By the object's address.
   TacetFinalizer* finalizer;
@@ -15,6 +21,8 @@ struct Finalization {
   void* data;
   void* object; ///< Set while it is in the queue, which keeps it intact.
   Finalization* next_ready;
+  Order order;
+  uint32_t last_hidden; ///< During a collection, 1 + the index of a word, or 0.
 
   /// In a plugin, whether the collector thread has called `func`. It is atomic data,
   /// since the owner may be marking meanwhile. Relaxed, as it only invites a purge.
@@ -80,7 +88,7 @@ void tacet_bdw_drop_finalizer(TacetBdw* bdw, const void* object)
 }
 
 static Finalization* record_new(TacetBdw* bdw, void* object, GC_finalization_proc func,
-                                void* data, bool ordered)
+                                void* data, Order order)
 {
   Finalization* const record = TACET_NEW(bdw->heap, Finalization);
   if (!record || (bdw->in_plugin && !(record->called = tacet_alloc_atomic(
@@ -89,20 +97,22 @@ static Finalization* record_new(TacetBdw* bdw, void* object, GC_finalization_pro
   }
   record->func = func;
   record->data = data;
-  record->finalizer = (ordered ? tacet_ordered_finalizer_new : tacet_finalizer_new)(
-      bdw->heap, object, bdw->in_plugin ? call_now : enqueue, record);
+  record->order = order;
+  record->finalizer =
+      (order != UNORDERED ? tacet_ordered_finalizer_new : tacet_finalizer_new)(
+          bdw->heap, object, bdw->in_plugin ? call_now : enqueue, record);
   return record->finalizer ? record : NULL;
 }
 
 static void replace(void* object, GC_finalization_proc func, void* data,
-                    GC_finalization_proc* old_func, void** old_data, bool ordered)
+                    GC_finalization_proc* old_func, void** old_data, Order order)
 {
   TacetBdw* const bdw = tacet_bdw_current();
   const Finalization* old = NULL;
   void* const start = GC_base(object);
   if (start) {
     Finalization* const record =
-        func ? record_new(bdw, start, func, data, ordered) : NULL;
+        func ? record_new(bdw, start, func, data, order) : NULL;
     if (func && !record) {
       tacet_bdw_out_of_memory(sizeof(Finalization));
       return; // As in libgc, nothing changes, not even the results.
@@ -126,13 +136,79 @@ static void replace(void* object, GC_finalization_proc func, void* data,
 void GC_register_finalizer(void* object, GC_finalization_proc func, void* data,
                            GC_finalization_proc* old_func, void** old_data)
 {
-  replace(object, func, data, old_func, old_data, true);
+  replace(object, func, data, old_func, old_data, ORDERED);
 }
 
 void GC_register_finalizer_no_order(void* object, GC_finalization_proc func, void* data,
                                     GC_finalization_proc* old_func, void** old_data)
 {
-  replace(object, func, data, old_func, old_data, false);
+  replace(object, func, data, old_func, old_data, UNORDERED);
+}
+
+void GC_register_finalizer_ignore_self(void* object, GC_finalization_proc func,
+                                       void* data, GC_finalization_proc* old_func,
+                                       void** old_data)
+{
+  // A plugin's collector thread gives no moment in which to hide anything.
+  TacetBdw* const bdw = tacet_bdw_current();
+  const bool can_hide = bdw && !bdw->in_plugin;
+  if (can_hide) {
+    bdw->ignores_self = true;
+  }
+  replace(object, func, data, old_func, old_data, can_hide ? IGNORING_SELF : UNORDERED);
+}
+
+/// Stands in the place of a pointer from an object to itself, and is no address.
+typedef struct __attribute__((may_alias)) {
+  uint32_t previous; ///< Like `last_hidden`.
+  uint32_t inverted_offset;
+} Hidden;
+
+static void hide(Entry* entry, void* heap)
+{
+  Finalization* const record = (Finalization*)entry;
+  if (record->order != IGNORING_SELF) {
+    return;
+  }
+  const TacetObject object = tacet_find_object(heap, entry_address(entry));
+  if (object.space != TACET_POINTER_SPACE || object.size > INT32_MAX) {
+    return;
+  }
+  const uintptr_t* const words = object.start;
+  for (uint32_t i = 0U; i < object.size / sizeof(uintptr_t); ++i) {
+    const uintptr_t offset = words[i] - (uintptr_t)words;
+    if (offset < object.size) {
+      ((Hidden*)object.start)[i] = (Hidden){record->last_hidden, ~(uint32_t)offset};
+      record->last_hidden = i + 1U;
+    }
+  }
+}
+
+static void show(Entry* entry, void* data)
+{
+  (void)data;
+  Finalization* const record = (Finalization*)entry;
+  char** const words = entry_address(entry);
+  while (record->last_hidden) {
+    char** const word = &words[record->last_hidden - 1U];
+    const Hidden hidden = *(Hidden*)word;
+    *word = (char*)words + (uint32_t)~hidden.inverted_offset;
+    record->last_hidden = hidden.previous;
+  }
+}
+
+void tacet_bdw_hide_self_pointers(TacetBdw* bdw)
+{
+  if (bdw->ignores_self) {
+    tacet_table_each(bdw->held.finalizations, hide, bdw->heap);
+  }
+}
+
+void tacet_bdw_show_self_pointers(TacetBdw* bdw)
+{
+  if (bdw->ignores_self) {
+    tacet_table_each(bdw->held.finalizations, show, NULL);
+  }
 }
 
 int GC_should_invoke_finalizers(void)

@@ -33,6 +33,9 @@ TacetStatus tacet_bdw_new(TacetHeap* heap, size_t stack_bytes, TacetBdw** bdw)
   }
   TacetBdw* const made = tacet_bdw_context_new(heap, true);
   TacetStatus status = made ? add_static_data(made) : TACET_NO_MEMORY;
+  if (!status) {
+    status = tacet_bdw_early_adopt(made);
+  }
   if (!status && stack_bytes) {
     status = tacet_fiber_new(heap, stack_bytes, &made->fiber);
   }

@@ -11,6 +11,7 @@
 #include <pthread.h>
 #include <stdio.h>
 
+#define CLAIM_NAME "urn:tacet:bdw"
 #define LEAST_SPACE_BYTES ((size_t)1024U * 1024U)
 
 static void print_warning(char* format, GC_word argument)
@@ -80,21 +81,52 @@ static const void* find_stack_top(void)
   return (const char*)base + size;
 }
 
-/// Two copies of this library would have two heaps, each blind to the other's pointers.
-static void claim_process(TacetHeap* heap)
+/// Each module has a copy of this library. With a heap each, they would be blind to one
+/// another's pointers, so the first publishes this and the others join it.
+typedef struct {
+  TacetBdw* bdw;
+  uintptr_t thread;
+} Claim;
+
+static void claim_process(TacetBdw* bdw)
 {
-  TacetShared* token = NULL;
-  if (!tacet_share(heap, tacet_alloc_atomic(heap, 1U), "tacet-bdw", &token) &&
-      tacet_publish(heap, "urn:tacet:bdw", token) == TACET_NAME_TAKEN) {
-    tacet_bdw_fail("it is linked into two modules of this program; link all that uses "
-                   "<gc.h> into one");
+  TacetShared* shared = NULL;
+  Claim* const claim = tacet_alloc_atomic(bdw->heap, sizeof(Claim));
+  if (claim) {
+    *claim = (Claim){bdw, tacet_bdw_thread()};
   }
-  tacet_shared_release(token);
+  if (!tacet_share(bdw->heap, claim, TACET_BDW_LAYOUT, &shared) &&
+      tacet_publish(bdw->heap, CLAIM_NAME, shared) == TACET_NAME_TAKEN) {
+    tacet_bdw_fail("two modules of this program were linked with releases that cannot "
+                   "share a heap; link both with one");
+  }
+  tacet_shared_release(shared);
+}
+
+static TacetBdw* join_process(void)
+{
+  TacetShared* shared = NULL;
+  if (tacet_acquire(CLAIM_NAME, TACET_BDW_LAYOUT, &shared)) {
+    return NULL;
+  }
+  const Claim claim = *(const Claim*)tacet_shared_data(shared);
+  tacet_shared_release(shared);
+  if (claim.thread != tacet_bdw_thread()) {
+    tacet_bdw_fail(TACET_BDW_SECOND_THREAD);
+  }
+  tacet_bdw_visit(claim.bdw);
+  return claim.bdw;
 }
 
 TacetBdw* tacet_bdw_start_program(void)
 {
   static TacetBdw* bdw;
+  tacet_bdw_pin_module(); // The heap calls back into it for as long as the process
+                          // runs.
+  if ((bdw = join_process())) {
+    return bdw;
+  }
+
   TacetHeap* const heap = largest_heap(&bdw);
   TacetBdw* outer = NULL;
   bdw = heap ? tacet_bdw_context_new(heap, false) : NULL;
@@ -103,7 +135,7 @@ TacetBdw* tacet_bdw_start_program(void)
     return NULL;
   }
   tacet_enter(heap, find_stack_top());
-  claim_process(heap);
+  claim_process(bdw);
   return bdw;
 }
 

@@ -45,6 +45,15 @@ bool tacet_bdw_sit(TacetBdw* bdw, TacetBdw** outer)
   return false;
 }
 
+void tacet_bdw_visit(TacetBdw* bdw)
+{
+  // Relaxed: in an ordinary program, no other thread takes a seat.
+  const uintptr_t thread = tacet_bdw_thread();
+  TacetBdwSeat* const seat = nth_seat(thread, 0U);
+  seat->bdw = bdw;
+  __atomic_store_n(&seat->thread, thread, __ATOMIC_RELAXED);
+}
+
 void tacet_bdw_stand(TacetBdw* bdw, TacetBdw* outer)
 {
   TacetBdwSeat* const seat = bdw->seat;

@@ -9,6 +9,7 @@
 #include <tacet/embed.h>
 #include <tacet/stats.h>
 
+#include <inttypes.h>
 #include <stdatomic.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -26,6 +27,7 @@ typedef struct {
   uint64_t rehearsed_at_ns; ///< The audio clock when one last came or was given up.
   uint64_t rehearsals;      ///< The heap's count then.
   unsigned rehearsal_offers;
+  bool put_off;
   bool root_lost; ///< A root did not fit, so this round must free nothing.
   bool loss_reported;
   RootSet roots;
@@ -143,8 +145,17 @@ static bool offer_rehearsal(Tar* tar)
   return due;
 }
 
+void tar_dont_gc_now(tar_heap_t* heap)
+{
+  tar_of(heap)->put_off = true;
+}
+
 bool tar_after_using_heap(tar_heap_t* heap)
 {
+  if (tar_of(heap)->put_off) {
+    tar_of(heap)->put_off = false;
+    return false;
+  }
   const bool due = tacet_collection_due(tacet_tar_open(heap));
   return offer_rehearsal(tar_of(heap)) || due;
 }
@@ -248,4 +259,35 @@ int tar_get_dynamic_roots_for(char* pointer, char** start, char** end)
   *start = data;
   *end = *start + size;
   return 1;
+}
+
+void tar_touch_heaps(tar_heap_t* heap)
+{
+  tacet_prepare_module(tar_of(heap)->heap, &options);
+}
+
+static const char* const space_names[] = {
+    [TACET_POINTER_SPACE] = "heap", [TACET_ATOMIC_SPACE] = "atomic heap"};
+
+void tar_bench_print(tar_heap_t* heap)
+{
+  const TacetStats* const stats = tacet_stats(tar_of(heap)->heap);
+  for (size_t i = 0U; i < 2U; ++i) {
+    fprintf(stderr, "tacet-tar: %s: at most %zu of %zu bytes in use\n", space_names[i],
+            stats->spaces[i].peak_used, stats->spaces[i].capacity);
+  }
+  fprintf(stderr,
+          "tacet-tar: %" PRIu64 " collections, %" PRIu64 " late, took %.3f ms of the "
+          "audio thread and %.3f ms of the collector's\n",
+          stats->collections, stats->late_collections, (double)stats->blocking_ns / 1e6,
+          (double)stats->collector_ns / 1e6);
+}
+
+void tar_end_fragmentation_analysis(tar_heap_t* heap)
+{
+  const TacetSpaceStats* const spaces = tacet_stats(tar_of(heap)->heap)->spaces;
+  for (size_t i = 0U; i < 2U; ++i) {
+    fprintf(stderr, "tacet-tar: %s: %zu bytes in use lie in %zu bytes of pages\n",
+            space_names[i], spaces[i].used, spaces[i].in_pages);
+  }
 }

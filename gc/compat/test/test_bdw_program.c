@@ -292,6 +292,52 @@ static void test_finalizer_order(void** state)
   assert_true(finalized >= 2 * MOST);
 }
 
+static void count_if_intact(void* object, void* data)
+{
+  (void)data;
+  void* const* const words = object;
+  finalized += words[0] == object && words[2] == (char*)object + 9;
+}
+
+__attribute__((noinline)) static void make_pairs_that_point_to_themselves(void)
+{
+  for (int i = 0; i < MANY; ++i) {
+    void* next = NULL;
+    for (int depth = 0; depth < 2; ++depth) {
+      void** const words = GC_MALLOC(3U * sizeof(void*));
+      words[0] = words;
+      words[1] = next;
+      words[2] = (char*)words + 9;
+      GC_REGISTER_FINALIZER_IGNORE_SELF(words, count_if_intact, NULL, NULL, NULL);
+      next = words;
+    }
+  }
+}
+
+static void test_finalizers_that_ignore_self_keep_their_order(void** state)
+{
+  (void)state;
+  collect();
+  collect();
+  finalized = 0;
+  make_pairs_that_point_to_themselves();
+  GC_gcollect();
+  assert_in_range(finalized, MOST, MANY);
+  GC_gcollect();
+  assert_in_range(finalized, 2 * MOST, 2 * MANY);
+}
+
+static void test_harmless_requests(void** state)
+{
+  (void)state;
+  assert_true(GC_GNUC_PREREQ(4, 0) && !GC_GNUC_PREREQ(999, 0));
+  GC_start_mark_threads();
+  assert_false(GC_get_find_leak());
+  assert_int_equal(GC_get_free_space_divisor(), 3U);
+  GC_set_full_freq(7);
+  assert_int_equal(GC_get_full_freq(), 7);
+}
+
 static void test_replacing_a_finalizer(void** state)
 {
   GC_finalization_proc func = mark_finalized;
@@ -396,6 +442,8 @@ int main(void)
       cmocka_unit_test(test_allocation_runs_finalizers),
       cmocka_unit_test(test_finalizers_on_demand),
       cmocka_unit_test(test_finalizer_order),
+      cmocka_unit_test(test_finalizers_that_ignore_self_keep_their_order),
+      cmocka_unit_test(test_harmless_requests),
       cmocka_unit_test(test_replacing_a_finalizer),
       cmocka_unit_test(test_disappearing_links),
       cmocka_unit_test(test_link_dies_with_its_holder),

@@ -206,6 +206,17 @@ static void test_full_snapshots_come_without_allocation(void** state)
   assert_in_range(stats->rehearsals, 10U, 21U);
 }
 
+static void test_a_collection_is_put_off_for_one_block(void** state)
+{
+  tar_heap_t* const heap = *state;
+  while (!tar_after_using_heap(heap)) {
+    assert_non_null(tar_alloc(heap, 1000U));
+  }
+  tar_dont_gc_now(heap);
+  assert_false(tar_after_using_heap(heap));
+  assert_true(tar_after_using_heap(heap));
+}
+
 #define TEST(func) cmocka_unit_test_setup_teardown(func, set_up, tear_down)
 
 int main(void)
@@ -217,6 +228,7 @@ int main(void)
       TEST(test_roots_are_copied_at_once),
       TEST(test_more_roots_than_a_heap_has),
       TEST(test_dynamic_roots),
+      TEST(test_a_collection_is_put_off_for_one_block),
       TEST(test_roots_count_for_one_collection),
       TEST(test_roots_too_large_to_copy_free_nothing),
       TEST(test_full_snapshots_come_without_allocation),

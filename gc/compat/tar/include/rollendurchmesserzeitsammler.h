@@ -51,6 +51,10 @@ void tar_before_using_heap(tar_heap_t* heap) TACET_TAR(before_using_heap);
 /// call tar_start_gc(). [owner] [realtime]
 bool tar_after_using_heap(tar_heap_t* heap) TACET_TAR(after_using_heap);
 
+/// Has the next tar_after_using_heap() return false, for a block that is running long.
+/// [owner] [realtime]
+void tar_dont_gc_now(tar_heap_t* heap) TACET_TAR(dont_gc_now);
+
 /// Copies the memory between two addresses, given in either order, as a root of the
 /// next collection. [owner] [realtime]
 void tar_add_root(tar_heap_t* heap, void* start, void* end) TACET_TAR(add_root);
@@ -102,6 +106,24 @@ size_t tar_get_used_atomic_mem(tar_heap_t* heap) TACET_TAR(get_used_atomic_mem);
 /// Returns 0 if there is none. [any] [blocking]
 int tar_get_dynamic_roots_for(char* pointer, char** start, char** end)
     TACET_TAR(get_dynamic_roots_for);
+
+/// Maps in the caller's code and data again. The heap's own pages need no touching.
+/// [owner] [blocking]
+void tar_touch_heaps(tar_heap_t* heap) TACET_TAR(touch_heaps);
+
+/// Prints the heap's peak use and what collection has cost to stderr. [owner]
+/// [blocking]
+void tar_bench_print(tar_heap_t* heap) TACET_TAR(bench_print);
+
+/// Prints to stderr how much of the pages in use no object fills. [owner] [blocking]
+void tar_end_fragmentation_analysis(tar_heap_t* heap)
+    TACET_TAR(end_fragmentation_analysis);
+
+/// The name by which the original declares the function above. [owner] [blocking]
+static inline void end_fragmentation_analysis(tar_heap_t* heap)
+{
+  tar_end_fragmentation_analysis(heap);
+}
 
 TACET_END_DECLS
 

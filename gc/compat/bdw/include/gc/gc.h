@@ -2,7 +2,9 @@
 //
 // In an ordinary program, every function belongs to the thread that first calls one.
 // In a plugin, every function is [inside] [realtime], and is called within
-// tacet_bdw_call() or tacet_bdw_resume() of <tacet/bdw.h>.
+// tacet_bdw_call() or tacet_bdw_resume() of <tacet/bdw.h>. But until its first
+// tacet_bdw_new(), as in a constructor, any thread may allocate and add roots: that is
+// [blocking], and the memory lasts until the library is unloaded.
 
 #ifndef TACET_GC_GC_H
 #define TACET_GC_GC_H
@@ -16,6 +18,8 @@
 #  error "tacet-bdw does not support GC_THREADS: a heap belongs to one thread"
 #endif
 
+#include "basics.h"
+#include "tuning.h"
 #include "unsupported.h"
 
 #include <tacet/alloc.h>
@@ -27,24 +31,11 @@
 
 TACET_BEGIN_DECLS
 
-// The symbols have names of their own, so that they never meet libgc's.
-#define TACET_GC(name) __asm__("tacet_gc_" #name) TACET_BDW_HIDDEN
-
-// The release whose behaviour this follows.
-#define GC_VERSION_MAJOR 8
-#define GC_VERSION_MINOR 2
-#define GC_VERSION_MICRO 0
-
-#define GC_CALL
-#define GC_CALLBACK
-
 #define GC_SUCCESS 0
 #define GC_DUPLICATE 1
 #define GC_NO_MEMORY 2
 #define GC_NOT_FOUND 4
 
-typedef unsigned long GC_word;
-typedef long GC_signed_word;
 typedef GC_word GC_hidden_pointer;
 typedef void* GC_PTR;
 
@@ -129,6 +120,9 @@ int GC_is_heap_ptr(const void* address) TACET_GC(is_heap_ptr);
 void GC_set_oom_fn(GC_oom_func func) TACET_GC(set_oom_fn);
 GC_oom_func GC_get_oom_fn(void) TACET_GC(get_oom_fn);
 
+/// Ends the process with a message, even in a plugin.
+__attribute__((noreturn)) void GC_abort_on_oom(void) TACET_GC(abort_on_oom);
+
 /// Limits the bytes in use; 0 lifts the limit.
 void GC_set_max_heap_size(GC_word size) TACET_GC(set_max_heap_size);
 
@@ -164,6 +158,10 @@ void GC_register_finalizer(void* object, GC_finalization_proc func, void* data,
 void GC_register_finalizer_no_order(void* object, GC_finalization_proc func, void* data,
                                     GC_finalization_proc* old_func, void** old_data)
     TACET_GC(register_finalizer_no_order);
+void GC_register_finalizer_ignore_self(void* object, GC_finalization_proc func,
+                                       void* data, GC_finalization_proc* old_func,
+                                       void** old_data)
+    TACET_GC(register_finalizer_ignore_self);
 int GC_should_invoke_finalizers(void) TACET_GC(should_invoke_finalizers);
 int GC_invoke_finalizers(void) TACET_GC(invoke_finalizers);
 void GC_set_finalize_on_demand(int on) TACET_GC(set_finalize_on_demand);
@@ -174,6 +172,7 @@ GC_finalizer_notifier_proc GC_get_finalizer_notifier(void)
     TACET_GC(get_finalizer_notifier);
 
 #define GC_REGISTER_FINALIZER GC_register_finalizer
+#define GC_REGISTER_FINALIZER_IGNORE_SELF GC_register_finalizer_ignore_self
 #define GC_REGISTER_FINALIZER_NO_ORDER GC_register_finalizer_no_order
 
 // Disappearing links. In a plugin they hold their objects until GC_gcollect() or a
@@ -189,6 +188,11 @@ int GC_move_disappearing_link(void** link, void** new_link)
 #define GC_GENERAL_REGISTER_DISAPPEARING_LINK GC_general_register_disappearing_link
 #define GC_HIDE_POINTER(pointer) (~(GC_hidden_pointer)(pointer))
 #define GC_REVEAL_POINTER(hidden) ((void*)GC_HIDE_POINTER(hidden))
+
+#ifdef I_HIDE_POINTERS
+#  define HIDE_POINTER GC_HIDE_POINTER
+#  define REVEAL_POINTER GC_REVEAL_POINTER
+#endif
 
 /// No link disappears unless the caller collects or allocates, so there is no lock.
 static inline void* GC_call_with_alloc_lock(GC_fn_type func, void* data)
@@ -233,17 +237,6 @@ static inline void GC_ptr_store_and_dirty(void* slot, const void* value)
 #define GC_PRE_INCR(pointer, count) ((pointer) += (count))
 #define GC_POST_INCR(pointer) ((pointer)++)
 #define GC_POST_DECR(pointer) ((pointer)--)
-
-// Requests that a correct program cannot tell from being granted: interior pointers
-// always count, and the collector sets its own pace.
-
-#define GC_set_all_interior_pointers(on) ((void)(on))
-#define GC_get_all_interior_pointers() 1
-#define GC_register_displacement(offset) ((void)(offset))
-#define GC_REGISTER_DISPLACEMENT GC_register_displacement
-#define GC_set_free_space_divisor(divisor) ((void)(divisor))
-#define GC_enable_incremental() ((void)0)
-#define GC_is_incremental_mode() 0
 
 TACET_END_DECLS
 

@@ -1,0 +1,3 @@
+// Programs include this interface by either name.
+
+#include "gc/gc_allocator.h"
