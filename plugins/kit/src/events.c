@@ -20,6 +20,7 @@ void tacet_events_init(TacetKit* kit, LV2_URID_Map* map)
       [POSITION_BEATS_PER_BAR] = LV2_TIME__beatsPerBar,
       [POSITION_BEAT_UNIT] = LV2_TIME__beatUnit,
       [POSITION_TEMPO] = LV2_TIME__beatsPerMinute,
+      [POSITION_ARDOUR] = "http://ardour.org/lv2/time#scale",
   };
   Events* const events = &kit->events;
   lv2_atom_forge_init(&events->forge, map);

@@ -2,15 +2,11 @@
 
 #include <math.h>
 
-/// Ardour and JACK give the beat in 1920ths, which are a dozen frames long. While the
-/// host agrees to within one, the kit's own count is the finer.
-#define RESOLUTION (1.05 / 1920)
-
 /// A smaller difference from the host, as a tempo ramp leaves in each block, is a
 /// correction: it neither skips a line nor repeats one.
 #define JUMP_BEATS 0.125
 
-#define FINEST_GRID (1.0F / 256)
+#define FINEST_GRID (1.0F / 128)
 #define LONGEST_GRID 1e6F
 
 /// The sane range of each key. What lies outside it counts as left out.
@@ -26,13 +22,25 @@ static bool is_rolling(const Transport* transport)
   return transport->speed > 0.0;
 }
 
+/// Ardour and JACK count in 1920ths of a quarter note, which are a dozen frames long.
+/// While the host agrees to within one, the kit's own count is the finer.
+static double resolution(const Transport* transport)
+{
+  return 1.05 / 1920 * fmin(fmax(transport->beat_unit / 4, 1.0), 4.0);
+}
+
+static double tempo_unit(const Transport* transport)
+{
+  return transport->tempo_unit > 0.0 ? transport->tempo_unit : transport->beat_unit;
+}
+
 static void update_pace(const TacetKit* kit, Transport* transport)
 {
   const bool rolling = is_rolling(transport);
   transport->moving = rolling || (kit->plugin->flags & TACET_FREE_RUNNING);
-  transport->beats_per_frame =
-      transport->tempo * (transport->counts_quarters ? transport->beat_unit / 4 : 1.0) *
-      (rolling ? transport->speed : 1.0) / (60.0 * kit->rate);
+  transport->beats_per_frame = transport->tempo *
+                               (transport->beat_unit / tempo_unit(transport)) *
+                               (rolling ? transport->speed : 1.0) / (60.0 * kit->rate);
 }
 
 void tacet_transport_reset(TacetKit* kit)
@@ -114,14 +122,36 @@ static bool same_pace(const Transport* a, const Transport* b)
          is_rolling(a) == is_rolling(b);
 }
 
-/// LV2 does not say whose beats the tempo counts. In 6/8, Ardour's is of quarter notes
-/// while its position is in eighths, which shows once the position has moved.
-static bool tempo_has_other_unit(const TacetKit* kit, double error)
+/// LV2 does not say which note the tempo counts, and hosts differ. It shows once the
+/// place has moved by a power of two times what was expected.
+static bool learn_tempo_unit(const TacetKit* kit, Transport* next, double error)
 {
   const Transport* const old = &kit->transport;
-  const double ratio = old->counts_quarters ? 4 / old->beat_unit : old->beat_unit / 4;
-  const double expected = since_anchor(kit) * old->beats_per_frame * (ratio - 1.0);
-  return fabs(expected) > 2 * RESOLUTION && fabs(error - expected) <= RESOLUTION;
+  const double expected = since_anchor(kit) * old->beats_per_frame;
+  for (int octaves = -2; octaves <= 2; ++octaves) {
+    const double ratio = ldexp(1.0, octaves);
+    const double difference = expected * (ratio - 1.0);
+    if (fabs(difference) > 2 * resolution(old) &&
+        fabs(error - difference) <= resolution(old)) {
+      next->tempo_unit = tempo_unit(old) / ratio;
+      next->place.beat += difference;
+      update_pace(kit, next);
+      return true;
+    }
+  }
+  return false;
+}
+
+/// Ardour tells of a new tempo only at the start of the next block. If that fits a
+/// change on the beat just gone, the beat gives a finer place than the host does.
+static Place refined(const TacetKit* kit, const Transport* next, Place reported)
+{
+  const Transport* const old = &kit->transport;
+  const double line = floor(next->place.beat);
+  const double frames = (next->place.beat - line) / old->beats_per_frame;
+  const Place place = {next->place.bar, line + frames * next->beats_per_frame};
+  return fabs(beats_between(next, place, reported)) <= resolution(next) ? place
+                                                                        : reported;
 }
 
 /// Moves `next` to the host's place, and returns whether that is a jump.
@@ -130,23 +160,33 @@ static bool take_place(const TacetKit* kit, Transport* next, Place reported)
   const Transport* const old = &kit->transport;
   const double error = beats_between(old, next->place, reported);
   const bool goes_on = old->from_host && is_rolling(old) && is_rolling(next);
-  if (goes_on && same_pace(old, next)) {
-    if (fabs(error) <= RESOLUTION) {
-      return false;
-    }
-    if (tempo_has_other_unit(kit, error)) {
-      next->counts_quarters = !next->counts_quarters;
-      update_pace(kit, next);
-      const double beats = since_anchor(kit) * next->beats_per_frame;
-      next->place = within_bar(next, (Place){old->place.bar, old->place.beat + beats});
-      return false;
-    }
+  const bool steady =
+      goes_on && !islessgreater(old->beats_per_frame, next->beats_per_frame);
+  if (steady &&
+      (fabs(error) <= resolution(old) || learn_tempo_unit(kit, next, error))) {
+    return false;
   }
-  next->place = reported;
+  const bool late = goes_on && !steady && fabs(error) > resolution(old);
+  next->place = late ? refined(kit, next, reported) : reported;
   return !goes_on || fabs(error) > JUMP_BEATS;
 }
 
-void tacet_transport_receive(TacetKit* kit, const double values[POSITION_KEY_COUNT])
+/// Whatever the metre, Ardour gives the part of a beat in quarter notes, and as a rule
+/// the tempo too. In 6/8, each beat goes up to a half and then leaps to the next.
+static void mend_ardours_units(Transport* next, double values[POSITION_KEY_COUNT])
+{
+  next->tempo_unit = next->tempo_unit > 0.0 ? next->tempo_unit : 4.0;
+  if (next->beat_unit > 4.0 && is_given(values, POSITION_BAR_BEAT)) {
+    const double whole = floor(values[POSITION_BAR_BEAT]);
+    const double part = (values[POSITION_BAR_BEAT] - whole) * next->beat_unit / 4;
+    next->whole_fractions = next->whole_fractions || part > 1.0 + resolution(next);
+    if (!next->whole_fractions) {
+      values[POSITION_BAR_BEAT] = whole + part;
+    }
+  }
+}
+
+void tacet_transport_receive(TacetKit* kit, double values[POSITION_KEY_COUNT])
 {
   const Transport old = kit->transport;
   const double frames = since_anchor(kit);
@@ -170,6 +210,9 @@ void tacet_transport_receive(TacetKit* kit, const double values[POSITION_KEY_COU
     return;
   }
 
+  if (!isnan(values[POSITION_ARDOUR])) {
+    mend_ardours_units(&next, values);
+  }
   update_pace(kit, &next);
   const bool runs_free = next.moving && !is_rolling(&next);
   const bool jumped =
@@ -192,7 +235,7 @@ void tacet_transport_receive(TacetKit* kit, const double values[POSITION_KEY_COU
 
 double tacet_transport_slack(const TacetKit* kit)
 {
-  return 0.5 + 2 * RESOLUTION / kit->transport.beats_per_frame;
+  return 0.5 + 2 * resolution(&kit->transport) / kit->transport.beats_per_frame;
 }
 
 Cue tacet_cue_after(const TacetKit* kit, double offset, double beats)

@@ -19,6 +19,7 @@ typedef enum {
   POSITION_BEATS_PER_BAR,
   POSITION_BEAT_UNIT,
   POSITION_TEMPO,
+  POSITION_ARDOUR, ///< A key of its own, which tells that the host is Ardour.
   POSITION_KEY_COUNT,
 } PositionKey;
 
@@ -34,7 +35,8 @@ typedef struct {
   double host_frame;
   double elapsed; ///< Beats since activation, which never jump or stop.
 
-  double tempo; ///< As the host gave it.
+  double tempo;      ///< As the host gave it.
+  double tempo_unit; ///< The note that it counts, or 0 for the metre's own.
   double speed;
   double beats_per_bar;
   double beat_unit;
@@ -42,7 +44,7 @@ typedef struct {
   bool moving; ///< `place` advances.
   bool from_host;
   bool has_bars;        ///< The host has given its place in bars or beats.
-  bool counts_quarters; ///< Its tempo is of quarter notes, whatever the metre.
+  bool whole_fractions; ///< It has shown that it counts the part of a beat properly.
 } Transport;
 
 typedef enum {
@@ -61,8 +63,8 @@ typedef struct {
 /// Returns to the steady default.
 void tacet_transport_reset(TacetKit* kit);
 
-/// Takes the host's word. Values that it left out are NaN.
-void tacet_transport_receive(TacetKit* kit, const double values[POSITION_KEY_COUNT]);
+/// Takes the host's word. Values that it left out are NaN, and others may be mended.
+void tacet_transport_receive(TacetKit* kit, double values[POSITION_KEY_COUNT]);
 
 /// Returns a cue for the end of a length that begins `offset` frames from now.
 Cue tacet_cue_after(const TacetKit* kit, double offset, double beats);

@@ -299,7 +299,7 @@ static void no_wait_drifts(void** state)
   }
 }
 
-/// As Ardour does: in every block, in whole ticks, and with a tempo of quarter notes.
+/// In every block, in whole ticks, and with a tempo of quarter notes.
 static void a_coarse_host_is_followed_to_the_frame(void** state)
 {
   (void)state;
@@ -319,6 +319,39 @@ static void a_coarse_host_is_followed_to_the_frame(void** state)
     assert_near(watch->worst, 0.0, 0.501);
     assert_near(watch->seen.tempo, 97.0 * unit / 4, 1e-9);
   }
+}
+
+/// Its word of a new tempo comes a block late, and its parts of a beat are quarters'.
+static void ardours_eighths_are_even(void** state)
+{
+  (void)state;
+  begin_at(RIG_RATE, TACET_TRANSPORT, beats, 0.5);
+  watch->period = RIG_RATE * 60 / 97 / 4;
+  for (uint32_t frame = 0; frame < 480000U; frame += 1024U) {
+    const bool first_bar = frame < watch->period * 2;
+    const double eighths = frame / watch->period / 2;
+    const double part = floor(fmod(eighths, 1.0) * (first_bar ? 1920 : 960)) / 1920;
+    const double bar = first_bar ? 0 : floor((eighths + 5) / 6);
+    lv2_atom_sequence_clear(&rig->score.sequence);
+    TELL(0, {LV2_TIME__bar, bar}, {LV2_TIME__beatsPerBar, first_bar ? 1 : 6},
+         {LV2_TIME__barBeat, (first_bar ? 0 : fmod(floor(eighths) + 5, 6)) + part},
+         {LV2_TIME__beatUnit, first_bar ? 4 : 8},
+         {LV2_TIME__beatsPerMinute, first_bar ? 194 : 97},
+         {"http://ardour.org/lv2/time#scale", 1});
+    rig->position = 0U;
+    rig_play(rig, 1024U, 1024U);
+  }
+  assert_int_equal(watch->count, 65);
+  assert_near(watch->worst, 0.0, 0.501);
+}
+
+static void a_late_tempo_is_dated_to_its_beat(void** state)
+{
+  (void)state;
+  begin_at(RIG_RATE, TACET_TRANSPORT, beats, 0.25);
+  locate(0, 1, 0, 0.75);
+  TELL(6500, {LV2_TIME__barBeat, 1.01}, {LV2_TIME__beatsPerMinute, 60}); // Not 1.0104
+  expect(20000, "0:0.75@0 0:1@6000 0:1.25@18000 ");
 }
 
 static void senseless_values_are_passed_over(void** state)
@@ -388,6 +421,8 @@ int main(void)
       TEST(a_frame_or_a_running_beat_gives_the_place),
       TEST(no_wait_drifts),
       TEST(a_coarse_host_is_followed_to_the_frame),
+      TEST(ardours_eighths_are_even),
+      TEST(a_late_tempo_is_dated_to_its_beat),
       TEST(senseless_values_are_passed_over),
       TEST(a_waiting_task_can_be_cancelled_or_cleared),
       TEST(a_stop_lifts_the_pedals),

@@ -8,6 +8,7 @@ class Pluck(instrument_checks.InstrumentChecks):
     plugin = "pluck"
     presets = ["Nylon guitar", "Harp", "Harpsichord", "Muted"]
     plain = {"decay": 10, "damping": 100, "brightness": 0, "release": 0.05, "reverb": 0}
+    rich = {"damping": 50, "brightness": 80, "position": 10}
 
     def test_is_in_tune_from_a1_to_a6(self):
         keys = range(33, 94)

@@ -22,6 +22,16 @@ CHORD = [event for key in (48, 55, 64, 71) for event in note(key, 0, 0.6)]
 # A click is a peak above 8 kHz that comes within 60 dB of a sound with nothing there.
 CLICK_DB = -60
 
+GM_SYSTEM_ON = bytes.fromhex("f0 7e 7f 09 01 f7")
+
+
+def parameter(number: int, value: int, time: float) -> list[Event]:
+    """Return the messages that set a registered parameter of the first channel."""
+    return control(101, 0, time) + control(100, number, time) + control(6, value, time)
+
+
+ZONE = parameter(6, 15, 0)
+
 
 def level_at(signal: Samples, hz: float) -> float:
     """Return the level of a partial in dBFS."""
@@ -35,6 +45,7 @@ class InstrumentChecks(RenderCase):
     plugin: str
     presets: list[str]
     plain: dict[str, object]  # Settings for a steady, dull, dry tone with a quick end
+    rich: dict[str, object]  # Further settings that give it overtones
 
     def play(self, midi: Iterable[Event], length: float, **options: Any) -> Render:
         settings = {**self.plain, **options.pop("set", {})}
@@ -155,3 +166,58 @@ class InstrumentChecks(RenderCase):
                 self.assertTrue(-26 < decibels(peak(first)) < -3, decibels(peak(first)))
                 sounds.add(first.tobytes())
         self.assertEqual(len(sounds), len(self.presets))
+
+    def test_an_overlapping_note_is_not_lost(self) -> None:
+        for overlap in (0, 0.03):
+            sound = self.play(note(69, 0.3, 0.4) + note(69, 0, 0.3 + overlap), 0.9)
+            self.assert_pitch(sound, 0.4, 440)
+            self.assertGreater(rms(sound.mono(0.6, 0.7)), 0.005)
+            self.assertEqual(peak(sound.mono(0.8)), 0)
+
+    def test_the_pedal_outlasts_all_notes_off(self) -> None:
+        midi = control(64, 127, 0) + note(69, 0, 0.1) + control(123, 0, 0.1)
+        sound = self.play(midi + note(72, 0.2, 0.05) + control(64, 0, 0.6), 0.8)
+        for key in (69, 72):
+            self.assertGreater(level_at(sound.mono(0.3, 0.6), key_frequency(key)), -50)
+        self.assertEqual(peak(sound.mono(0.7)), 0)
+
+    def test_a_note_of_no_length_sounds(self) -> None:
+        for length in (0, 0.0003):
+            sound = self.play(note(69, 0.1, length), 0.3)
+            self.assertGreater(decibels(peak(sound.samples)), -55)
+            self.assertEqual(peak(sound.mono(0.2)), 0)
+
+    def test_follows_fine_and_coarse_tuning(self) -> None:
+        midi = parameter(1, 96, 0) + parameter(1, 64, 0.4) + parameter(2, 52, 0.4)
+        sound = self.play(midi + note(69, 0, 0.35) + note(69, 0.4, 1), 0.8)
+        self.assert_pitch(sound, 0.05, 452.89)
+        self.assert_pitch(sound, 0.5, 220)
+
+    def test_a_reset_restores_the_volume_of_new_notes_alone(self) -> None:
+        midi = control(7, 0, 0) + note(60, 0, 1) + [(0.1, GM_SYSTEM_ON)]
+        sound = self.play(midi + note(69, 0.2, 1), 0.6)
+        self.assertEqual(peak(sound.mono(0, 0.2)), 0)
+        self.assert_pitch(sound, 0.3, 440)
+
+    def test_a_zone_has_its_managers_pedal_and_wide_bends(self) -> None:
+        midi = ZONE + control(64, 127, 0) + bend(0.25, 0, 1) + control(64, 0, 0.5)
+        sound = self.play(midi + note(69, 0, 0.1, channel=1) + bend(0, 0.15, 1), 0.7)
+        self.assert_pitch(sound, 0.2, 880)
+        self.assertEqual(peak(sound.mono(0.6)), 0)
+
+    def test_pressure_and_timbre_shape_a_sounding_note_of_a_zone(self) -> None:
+        def play(midi: list[Event]) -> Samples:
+            held = note(57, 0, 1, channel=1)
+            return self.play(midi + held, 0.5, set=self.rich).mono(0.3)
+
+        def overtones(signal: Samples) -> float:
+            return level_at(signal, 5 * 220) - level_at(signal, 220)
+
+        pressed, dark = [(0.1, b"\xd1\x7f")], control(74, 0, 0.1, 1)
+        rest = play([])
+        np.testing.assert_array_equal(play(pressed + dark), rest)
+        np.testing.assert_array_equal(play(ZONE + control(74, 0, 0.1, 2)), rest)
+        np.testing.assert_allclose(play(ZONE + pressed), 2 * rest, atol=1e-5)
+        self.assertLess(overtones(play(ZONE + dark)), overtones(rest) - 6)
+        bright = play(ZONE + control(74, 127, 0.1, 1))
+        self.assertGreater(overtones(bright), overtones(rest) + 1)

@@ -22,6 +22,7 @@ class Poly(instrument_checks.InstrumentChecks):
     plugin = "poly"
     presets = ["Warm pad", "Brass", "Round bass", "Glass keys", "Square lead"]
     plain = {"wave": "Sine", "sustain": 100, "release": 0.05, "sweep": 0, "reverb": 0}
+    rich = {"wave": "Saw", "cutoff": 600}
 
     def test_is_in_tune_at_its_defaults(self):
         for key in (21, 45, 69, 96, 108):
@@ -82,6 +83,20 @@ class Poly(instrument_checks.InstrumentChecks):
         for time, expected in ((0.25, 50), (0.75, -50)):
             measured = pitch(sound.mono(time - 0.02, time + 0.02))
             self.assertAlmostEqual(cents(measured, 1760), expected, delta=1)
+
+    def test_a_loud_note_rings_on_under_a_soft_restrike(self):
+        midi = control(64, 127, 0) + note(69, 0, 0.1, 127) + note(69, 0.3, 0.1, 15)
+        sound = self.play(midi + control(64, 0, 1), 0.8)
+        before, after = (decibels(rms(sound.mono(t, t + 0.1))) for t in (0.2, 0.7))
+        self.assertAlmostEqual(after, before, delta=0.5)
+
+    def test_glides_in_the_portamento_time(self):
+        glide = control(65, 127, 0) + control(5, 64, 0)
+        sound = self.play(glide + note(81, 0, 0.1) + note(93, 0.1, 2), 1.5)
+        halfway = 0.1 + 2 * (64 / 127) ** 2
+        measured = pitch(sound.mono(halfway - 0.01, halfway + 0.01))
+        self.assertAlmostEqual(cents(measured, 880), 600, delta=3)
+        self.assert_pitch(sound, 1.2, 1760)
 
     def test_notes_and_controls_do_not_click(self):
         moves = [("cutoff", 100), ("cutoff", 5000), ("resonance", 60), ("sweep", -4)]

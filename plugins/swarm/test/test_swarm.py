@@ -19,6 +19,7 @@ class Swarm(instrument_checks.InstrumentChecks):
     plugin = "swarm"
     presets = ["Hive", "Crickets", "Choir", "Fireflies"]
     plain = {**ONE, "release": 0.05, "reverb": 0}
+    rich = {"rasp": 35}
 
     def test_hatches_at_its_density_until_the_key_is_up(self):
         sound = self.play(note(93, 0, 20), 21, set={"density": 4, "life": 0.03})
