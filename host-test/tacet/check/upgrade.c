@@ -7,7 +7,8 @@
 #include "hosting/path.h"
 #include "hosting/state_folder.h"
 
-#include <math.h>
+#include <lv2/midi/midi.h>
+
 #include <string.h>
 
 #define SECONDS 1.5
@@ -62,6 +63,18 @@ static void wire_new_ports(const Rig* rig, const Subject* old, NewPorts wiring)
   }
 }
 
+/// No key is struck twice, and no pedal is used, so that a change in sound is the
+/// plugin's own and not one in how a newer kit reads MIDI's corners.
+static Score plain_notes(void)
+{
+  Score score = score_new(RIG_RATE, SECONDS, INPUT_TONES);
+  for (unsigned i = 0; i < 10U; ++i) {
+    score_add_midi(&score, 0.1 * i, LV2_MIDI_MSG_NOTE_ON, 36U + 5U * i, 120U - 9U * i);
+    score_add_midi(&score, 0.1 * i + 0.25, LV2_MIDI_MSG_NOTE_OFF, 36U + 5U * i, 64U);
+  }
+  return score;
+}
+
 static Take play_project(Subject subject, NewPorts wiring, const char* folder)
 {
   subject.setting_count = 0U;
@@ -75,7 +88,7 @@ static Take play_project(Subject subject, NewPorts wiring, const char* folder)
     trial_fail("%s", error.text);
   }
   rig_start(rig);
-  const Take take = rig_play_music(rig, SECONDS);
+  const Take take = rig_play(rig, plain_notes());
   rig_free(rig);
   return take;
 }

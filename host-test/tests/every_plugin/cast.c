@@ -76,8 +76,27 @@ static void give_file(Subject* subject, const char* name)
   }
 }
 
+/// It has the URI of today's plugin, and so needs a world of its own.
+static Subject released_member(const char* name)
+{
+  char bundle[PATH_MAX];
+  (void)snprintf(bundle, sizeof(bundle), "%s/released/build/lv2/tacet-%s.lv2",
+                 build_folder(), name);
+  Error error;
+  Subject subject = {.world = world_new_with_bundle(bundle, &error), .log = keep_line};
+  if (!subject.world || !(subject.plugin = world_find(subject.world, name, &error))) {
+    trial_fail("%s", error.text);
+  }
+  give_file(&subject, name);
+  return subject;
+}
+
 Subject cast_member(const char* name)
 {
+  if (!strncmp(name, CAST_RELEASED, strlen(CAST_RELEASED))) {
+    return released_member(name + strlen(CAST_RELEASED));
+  }
+
   static World* world;
   Error error;
   world = world ? world : world_new(&error);
@@ -114,7 +133,8 @@ bool cast_trial(TrialFunc scene, const char* name)
   const Verdict verdict = trial_run(scene, name, PATIENCE_SECONDS);
   const bool passed = verdict.outcome == OUTCOME_PASSED;
   if (!passed || verdict.text[0]) {
-    printf("%s %s: %s\n", passed ? "ok  " : "FAIL", name, verdict.text);
+    printf("%s %s: %s\n%s", passed ? "ok  " : "FAIL", name, verdict.text,
+           verdict.details);
   }
   return passed;
 }

@@ -11,6 +11,9 @@ extern const char* const cast_names[];
 
 #define CAST_SIZE 9U
 
+/// In front of a name: the plugin as it was released. It needs the target `released`.
+#define CAST_RELEASED "released/"
+
 /// Finds a plugin within a trial, by short name or as a test bundle. Its log is kept.
 Subject cast_member(const char* name);
 
