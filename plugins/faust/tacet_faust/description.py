@@ -10,9 +10,12 @@ from . import ports
 from .interface import Class, Widget
 
 MOST_CHANNELS = 8
-MOST_PORTS = 1024
+MOST_PORTS = 1000
 VOICES = 32
 MOST_VOICES = 4096
+
+# The list of controls begins with this, so that a later release may have more.
+NEW_PORTS = ['TACET_NEW_PORTS("")']
 
 ROLES = {"vel": "VELOCITY"}
 
@@ -106,22 +109,23 @@ def describe(classes: list[Class], source: Path) -> str:
     text = ""
     widgets: list[Widget] = []
     for of in classes:
-        text += class_entry(of, len(widgets))
+        text += class_entry(of, len(NEW_PORTS) + len(widgets))
         widgets += port_widgets(of)
     if len(widgets) > MOST_PORTS:
         raise Error(f"there are {len(widgets)} widgets, and the most is {MOST_PORTS}")
     controllers = [
         f"{{{port}, {number}, {channel}}}"
-        for port, widget in enumerate(widgets)
+        for port, widget in enumerate(widgets, len(NEW_PORTS))
         for number, channel in ports.controllers(widget)
         if not (process.is_voice() and number in KIT_CONTROLLERS)
     ]
 
     program = {"controller_count": str(len(controllers))}
+    entries = len(NEW_PORTS) + len(widgets)
     members = identity(process.metadata, source) | {
         "inputs": str(process.inputs),
         "outputs": str(process.outputs),
-        "size": f"sizeof(Faust) + {len(widgets)} * sizeof(FaustControl)",
+        "size": f"sizeof(Faust) + {entries} * sizeof(FaustControl)",
     }
     members |= {f: f"faust_{f}" for f in ("init", "start", "changed", "cleanup")}
     if any(widget.is_meter for widget in widgets):
@@ -138,11 +142,11 @@ def describe(classes: list[Class], source: Path) -> str:
     if last is not process:
         members["silence"] = "faust_fade_effect"
 
-    named = enumerate(zip(widgets, ports.symbols(widgets)))
+    named = enumerate(zip(widgets, ports.symbols(widgets)), len(NEW_PORTS))
     controls = [ports.control(widget, symbol, i) for i, (widget, symbol) in named]
     return (
         text
         + kit.table("FaustController", "controllers", controllers)
         + f"const FaustProgram faust_program = {kit.initialiser(program)};\n"
-        + kit.export(members, controls, [])
+        + kit.export(members, NEW_PORTS + controls, [])
     )

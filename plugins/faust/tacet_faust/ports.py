@@ -28,9 +28,9 @@ def span(widget: Widget) -> tuple[float, float]:
 
 
 def is_port(widget: Widget) -> bool:
-    """A widget that is hidden or cannot move keeps its initial value."""
+    """A widget that cannot move keeps its initial value."""
     low, high = span(widget)
-    return low < high and (widget.get("hidden") != "1" or bool(widget.get("midi")))
+    return low < high
 
 
 def identifier(words: list[str]) -> str:
@@ -106,7 +106,10 @@ def control(widget: Widget, symbol: str, index: int) -> str:
         members["unit"] = kit.unit(widget.get("unit"))
     if widget.get("tooltip"):
         members["comment"] = kit.quote(widget.get("tooltip"))
-    return kit.initialiser(members | behaviour(widget))
+    members |= behaviour(widget)
+    if widget.get("hidden") == "1":
+        members["flags"] = members.get("flags", "0") + " | TACET_HIDDEN"
+    return kit.initialiser(members)
 
 
 def controllers(widget: Widget) -> list[tuple[int, int]]:

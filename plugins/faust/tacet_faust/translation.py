@@ -7,7 +7,8 @@ import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tacet_compiler.source import Error, find_program, load, plain_name
+from tacet_compiler.source import Error, load, plain_name
+from tacet_compiler.tools import find_program, lift_stack_limit
 
 from . import description, interface, rewriting
 
@@ -37,10 +38,11 @@ class Faust:
                 capture_output=True,
                 encoding="utf-8",
                 errors="replace",
+                preexec_fn=lift_stack_limit,
             )
         remarks = locate(result.stderr.strip(), copy, source)
         if result.returncode:
-            raise Error(remarks or f"{source}: Faust ended with {result.returncode}")
+            raise Error(remarks or f"{source}: Faust crashed ({result.returncode})")
         if remarks:
             print(remarks, file=sys.stderr)
         return result.stdout

@@ -113,7 +113,7 @@ class Widgets(Case):
             "nentry(\"d[style:menu{'Saw':1;'Sine':2;'Far':9}]\", 0, 0, 2, 1)": (
                 '{{"Saw", 1.0}, {"Sine", 2.0}, {NULL, 0}}, .initial = 1.0'
             ),
-            'checkbox("e")': "TACET_TOGGLE",
+            'checkbox("e[hidden:1]")': "TACET_TOGGLE . TACET_HIDDEN",
             'button("f")': "TACET_TRIGGER",
             'hbargraph("g[unit:laps]", -70, 6)': '"laps", .minimum = -70.0.*METER',
         }
@@ -127,6 +127,5 @@ class Widgets(Case):
         self.assertEqual(len(controls), len(labels))
         self.assertLess({"a_level", "b_level", "_2nd_hohe", "enabled_"}, set(controls))
 
-    def test_what_is_hidden_or_fixed_has_no_port(self):
-        widgets = ['checkbox("a[hidden:1]")', 'nentry("b", 1, 1, 1, 1)']
-        self.assertEqual(self.controls(*widgets), {})
+    def test_what_cannot_move_has_no_port(self):
+        self.assertEqual(self.controls('nentry("a", 1, 1, 1, 1)'), {})
