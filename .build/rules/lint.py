@@ -52,7 +52,7 @@ class Lint(BuildContext):
         """Write how each C or C++ file is compiled, and return those files."""
         commands: dict[Node, dict[str, Any]] = {}
         for target in self.declared_targets():
-            if "c" in target.to_list(target.features):
+            if {"c", "cxx"}.intersection(target.to_list(target.features)):
                 target.post()
                 for task in getattr(target, "compiled_tasks", []):
                     commands.setdefault(task.inputs[0], compile_command(task))

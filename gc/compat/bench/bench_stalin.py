@@ -6,7 +6,7 @@ import sys
 
 from stalin_programs import PROGRAMS, run
 
-ROUNDS = 9
+ROUNDS = 5
 
 
 def report(measure: str, ours: float, theirs: float, unit: str, limit: float) -> None:

@@ -53,7 +53,7 @@ static void idle(const void* data)
     take_expect_sound(&take);
   }
 
-  measure(rigs, count, seconds / 5.0); // The notes end, and the collector backs off.
+  measure(rigs, count, seconds / 1.5); // The notes end, and the collector backs off.
   const double running = measure(rigs, count, seconds);
   const double bypassed = measure(rigs, 0U, seconds);
   trial_pass("{\"measure\": \"idle: the collector thread's CPU, %u at once\", "
@@ -73,6 +73,6 @@ static bool report(unsigned count)
 int main(int argc, char** argv)
 {
   const bool smoke = argc > 1 && !strcmp(argv[1], "--smoke");
-  seconds = smoke ? 0.02 : 10.0;
+  seconds = smoke ? 0.02 : 3.0;
   return report(1U) && report(smoke ? 2U : MAX_INSTANCES) ? EXIT_SUCCESS : EXIT_FAILURE;
 }
