@@ -95,6 +95,11 @@ static void mistakes_are_named(void** state)
   ASSERT_MISTAKE(controls[0].flags, TACET_INTEGER, "`cutoff` needs whole numbers");
   ASSERT_MISTAKE(controls[1].flags, TACET_CHOICE | TACET_LOGARITHMIC, "above 0");
   ASSERT_MISTAKE(controls[1].points, NULL, "two points to choose from");
+  ASSERT_MISTAKE(controls[0].flags, TACET_PARAMETER | TACET_TRIGGER, "so no parameter");
+  ASSERT_MISTAKE(controls[0].kind, TACET_LATENCY_CONTROL, "of up to 10 seconds");
+  ASSERT_MISTAKE(controls[0].kind, TACET_CV_IN_CONTROL, "`cutoff` lies outside");
+  ASSERT_MISTAKE(controls[0], (TacetControl)TACET_NEW_PORTS("shape"), "has `shape`");
+  ASSERT_MISTAKE(controls[0], (TacetControl)TACET_NEW_PORTS("in in"), "`in`");
   ASSERT_MISTAKE(properties[0].symbol, "shape", "`shape` is taken");
   ASSERT_MISTAKE(properties[0].count, 2, "property `file` lies outside");
   ASSERT_MISTAKE(properties[0].count, SIZE_MAX, "more than 1024 properties");

@@ -23,6 +23,7 @@ typedef struct {
   const TacetRef* echo; ///< What `work` found in `file`.
   const TacetRef* pad[3];
   const char* to_keep;
+  unsigned changes; ///< Of `file`.
 } Keeper;
 
 static uint32_t restored_version;
@@ -66,6 +67,12 @@ static void work(TacetJob* job)
   assert_int_equal(tacet_job_set(job, "other", NULL), TACET_NOT_FOUND);
 }
 
+static void count_changes(TacetKit* kit, void* instance)
+{
+  Keeper* const self = instance;
+  self->changes += tacet_changed(kit, (const void*)&self->file);
+}
+
 static void process(TacetKit* kit, void* instance, const TacetBlock* block)
 {
   (void)block;
@@ -93,6 +100,7 @@ static const TacetPlugin keeper = {
     .outputs = 1,
     .properties = TACET_LIST(properties),
     .size = sizeof(Keeper),
+    .changed = count_changes,
     .process = process,
     .work = work,
 };
@@ -197,6 +205,19 @@ static void the_latest_choice_is_loaded_and_reported(void** state)
   choose(rig, "");
   assert_field(rig, file, "");
   assert_string_equal(saved(rig, FILE_KEY), "");
+}
+
+static void changed_can_tell_which_property_is_new(void** state)
+{
+  Rig* const rig = *state;
+  choose(rig, "/old/a");
+  assert_int_equal(((const Keeper*)rig->self)->changes, 2);
+  store_put(&store, URI "#state.partial", LV2_ATOM__Bool, &(int32_t){1}, 4U);
+  store_put(&store, DATA_KEY, LV2_ATOM__Chunk, "b", 2U);
+  assert_int_equal(store_restore(&store, rig), LV2_STATE_SUCCESS);
+  rig_run(rig, 0);
+  assert_field(rig, data, "b");
+  assert_int_equal(((const Keeper*)rig->self)->changes, 2);
 }
 
 static void a_failed_choice_changes_nothing(void** state)
@@ -657,6 +678,7 @@ int main(void)
 {
   const struct CMUnitTest tests[] = {
       TEST(the_latest_choice_is_loaded_and_reported),
+      TEST(changed_can_tell_which_property_is_new),
       TEST(a_failed_choice_changes_nothing),
       TEST(paths_have_a_limit),
       TEST(a_truncated_message_is_ignored),
