@@ -75,7 +75,7 @@ LINTERS = ["clang-format", "clang-tidy", "flake8", "mypy", "shellcheck"]
 
 BY_COMMAND = {
     "test": TEST,
-    "shipcheck": [*TEST, Need("git", "program", "git")],
+    "shipcheck": [*TEST, *(Need(n, "program", n) for n in ("git", "cmake", "meson"))],
     "record": TEST,
     "fuzz": [*CLANG, *CMOCKA],
     "bench": [*STALIN, *FAUST, *MDA, *NUMPY, *MIMALLOC],

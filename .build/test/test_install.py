@@ -12,6 +12,7 @@ from shipped import PLUGINS, SOURCE, bundle_faults, files_below, run, waf
 from tacet_midi import note, write_midi
 from tacet_sound import peak, read_wav
 
+LIMITER = SOURCE / "plugins/examples/limiter"
 PROGRAMS = {
     "tacet": ("tacet/tacet.h", "(void)tacet_registry_version();"),
     "tacet-tar": ("rollendurchmesserzeitsammler.h", "if (c > 9) tar_alloc(0, 8);"),
@@ -156,6 +157,35 @@ class InstallTest(unittest.TestCase):
     def test_a_new_instrument(self):
         home = self.new_plugin("my-synth")
         self.render("urn:example:my-synth", "--midi", self.song, HOME=home)
+
+    def assert_limiter_works(self, project, folder):
+        shutil.rmtree(project)
+        bundle = folder / "limiter.lv2"
+        self.assertEqual(bundle_faults(bundle / "limiter.so", self.root), [])
+        dry = self.render("dtmf", "--midi", self.song).rename(self.root / "dry.wav")
+        wet = self.render(bundle, "--audio", dry, "--set", "ceiling=-30")
+        self.assertAlmostEqual(peak_after(wet, 0), 10**-1.5, delta=0.001)
+
+    def test_a_plugin_built_with_cmake(self):
+        project = shutil.copytree(LIMITER, self.root / "with cmake")
+        folder, lists = self.root / "from cmake", project / "CMakeLists.txt"
+        (project / "a b").mkdir()
+        (project / "a b/c").write_text("factory")
+        lists.write_text(lists.read_text().replace(".c)", '.c FILES "a b/c")'))
+        settings = [f"-DCMAKE_PREFIX_PATH={self.prefix}", f"-DTACET_LV2DIR={folder}"]
+        run("cmake", "-B", "b", "-DCMAKE_BUILD_TYPE=Debug", *settings, cwd=project)
+        run("cmake", "--build", "b", cwd=project)
+        run("cmake", "--install", "b", cwd=project)
+        self.assertEqual((folder / "limiter.lv2/a b/c").read_text(), "factory")
+        self.assert_limiter_works(project, folder)
+
+    def test_a_plugin_built_with_meson(self):
+        project = shutil.copytree(LIMITER, self.root / "with meson")
+        folder, path = self.root / "from meson", self.prefix / "lib/pkgconfig"
+        settings = [f"--pkg-config-path={path}", f"-Dlv2dir={folder}"]
+        run("meson", "setup", "b", *settings, cwd=project)
+        run("meson", "install", "-C", "b", cwd=project)
+        self.assert_limiter_works(project, folder)
 
     def test_an_instrument_in_scheme(self):
         source = SOURCE / "plugins/scheme/example/whistle.sc"

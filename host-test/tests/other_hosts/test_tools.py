@@ -24,10 +24,14 @@ class Tools(unittest.TestCase):
         self.assertEqual(set(BUILD.glob("lv2/*.lv2")), set(map(bundle, PLUGINS)))
 
     def test_lv2_validate_finds_nothing(self):
-        for name in PLUGINS:
-            with self.subTest(name):
-                files = [file.name for file in bundle(name).glob("*.ttl")]
-                result = run("env", "-C", bundle(name), "lv2_validate", *files)
+        examples = [
+            BUILD / f"test-lv2/tacet-{name}.lv2"
+            for name in ("drums", "follower", "limiter")
+        ]
+        for folder in [*map(bundle, PLUGINS), *examples]:
+            with self.subTest(folder.name):
+                files = [file.name for file in folder.glob("*.ttl")]
+                result = run("env", "-C", folder, "lv2_validate", *files)
                 # Debian's script names a file of the specification that is gone.
                 report = re.sub(r"Skipping file /usr/.*\n", "", result.stdout)
                 self.assertRegex(report, r"\AFound 0 errors among .*\n\Z")
