@@ -10,10 +10,20 @@
 #define LEAST_SILENCE_SECONDS 0.05
 #define MOST_SILENCE_SECONDS 4.0
 
+/// A voice whose width does not fall by 1% from one such time to the next never will.
+#define FADING_SECONDS 5.0
+#define LEAST_FADING 0.99F
+
 typedef struct {
   float low;
   float high;
 } Span;
+
+/// What each channel has spanned for some time.
+typedef struct {
+  Span spans[2];
+  uint32_t frames;
+} Window;
 
 typedef struct {
   TacetSound sound;
@@ -22,11 +32,12 @@ typedef struct {
   float frequency;
   bool gate;
   bool stale;
-  uint32_t silent_frames;
-  Span spans[2]; ///< Of each channel, over the silent frames and this tick.
+  Window silence;
+  Window fading;
+  float last_width; ///< Of the last whole `fading`.
 } Voice;
 
-static const Span empty_span = {INFINITY, -INFINITY};
+static const Window empty_window = {{{INFINITY, -INFINITY}, {INFINITY, -INFINITY}}, 0U};
 
 static void update(const Faust* self, Voice* voice)
 {
@@ -61,33 +72,51 @@ static double silence_needed(const TacetKit* kit)
   return fmin(fmax(samples, LEAST_SILENCE_SECONDS * rate), MOST_SILENCE_SECONDS * rate);
 }
 
-static Span widen(Span span, const float* samples, uint32_t frames)
+static Span join(Span a, Span b)
 {
-  // Once it is too wide, the rest does not matter
-  for (uint32_t i = 0; i < frames && !(span.high - span.low > SILENT_SPAN); ++i) {
-    span.low = samples[i] < span.low ? samples[i] : span.low;
-    span.high = samples[i] > span.high ? samples[i] : span.high;
+  return (Span){b.low < a.low ? b.low : a.low, b.high > a.high ? b.high : a.high};
+}
+
+static float width(const Window* window)
+{
+  const Span* const spans = window->spans;
+  return fmaxf(spans[0].high - spans[0].low, spans[1].high - spans[1].low);
+}
+
+static bool has_fallen_silent(const TacetKit* kit, Voice* voice)
+{
+  voice->silence.frames += TACET_TICK;
+  if (width(&voice->silence) > SILENT_SPAN) {
+    voice->silence = empty_window;
   }
-  return span;
+  return voice->silence.frames >= silence_needed(kit);
+}
+
+static bool has_stopped_fading(const TacetKit* kit, Voice* voice)
+{
+  voice->fading.frames += TACET_TICK;
+  if (voice->fading.frames < FADING_SECONDS * tacet_rate(kit)) {
+    return false;
+  }
+  const float before = voice->last_width;
+  voice->last_width = width(&voice->fading);
+  voice->fading = empty_window;
+  return voice->last_width > LEAST_FADING * before;
 }
 
 /// Decides on ticks alone, so that the host's block size makes no difference.
-static void end_on_silence(TacetKit* kit, Voice* voice, const TacetBlock* block)
+static void follow_release(TacetKit* kit, Voice* voice, const TacetBlock* block)
 {
-  bool silent = true;
   for (uint32_t c = 0; c < faust_program.voice->outputs; ++c) {
-    const Span span = widen(voice->spans[c], block->out[c], block->frames);
-    silent = silent && span.high - span.low <= SILENT_SPAN;
-    voice->spans[c] = span;
+    Span span = empty_window.spans[c];
+    for (uint32_t i = 0; i < block->frames; ++i) {
+      span = join(span, (Span){block->out[c][i], block->out[c][i]});
+    }
+    voice->silence.spans[c] = join(voice->silence.spans[c], span);
+    voice->fading.spans[c] = join(voice->fading.spans[c], span);
   }
-  if (block->frames < block->to_tick) {
-    return;
-  }
-
-  if (!silent) {
-    voice->silent_frames = 0U;
-    voice->spans[0] = voice->spans[1] = empty_span;
-  } else if ((voice->silent_frames += TACET_TICK) >= silence_needed(kit)) {
+  if (block->frames == block->to_tick &&
+      (has_fallen_silent(kit, voice) || has_stopped_fading(kit, voice))) {
     tacet_stop(kit, &voice->sound); // Fades, since an offset would click
   }
 }
@@ -111,7 +140,7 @@ static bool render(TacetKit* kit, TacetSound* sound, const TacetBlock* block)
     faust_read_meters(self, of, voice->state);
   }
   if (!voice->gate) {
-    end_on_silence(kit, voice, block);
+    follow_release(kit, voice, block);
   }
   return true;
 }
@@ -146,7 +175,8 @@ void faust_play(TacetKit* kit, const TacetNote* note)
 
   // The level in each channel is Faust's, where the kit would take 3 dB from mono
   voice->sound.gain = of->outputs == 1U ? (float)M_SQRT2 : 1.0F;
-  voice->spans[0] = voice->spans[1] = empty_span;
+  voice->silence = voice->fading = empty_window;
+  voice->last_width = INFINITY;
   voice->frequency = tacet_frequency(kit, note);
   faust_mould_cast(self->voice_mould, voice->state);
 

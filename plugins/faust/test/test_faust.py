@@ -41,6 +41,11 @@ class Instrument(RenderCase):
         self.assertAlmostEqual(peak(r.mono(0.2, 0.3)), 0.25, places=4)
         self.assertEqual(peak(r.mono(1)), 0)
 
+    def test_a_voice_that_never_falls_silent_ends_too(self):
+        r = self.render(VOICE, midi=note(69, 0, 0.1), set={"hum": 1}, length=16)
+        self.assertAlmostEqual(peak(r.mono(9, 10)), 0.01, places=4)
+        self.assertEqual(peak(r.mono(15.2)), 0)
+
     def test_a_voice_outlasts_a_silence_in_its_delay_line(self):
         r = self.render(VOICE, midi=note(69, 0, 0.05), set={"late": 1}, length=1)
         self.assertEqual(peak(r.mono(0, 0.49)), 0)
