@@ -28,7 +28,8 @@ TacetShared* load_sample_file(TacetJob* job, const char* path)
 
 bool save_reads_root(TacetJob* job, const void* value)
 {
-  return !value || tacet_job_buffer(job, 1U);
+  // Carla complains of data shorter than three bytes
+  return !value || tacet_job_buffer(job, 4U);
 }
 
 TacetShared* restore_reads_root(TacetJob* job, const void* bytes, size_t size,

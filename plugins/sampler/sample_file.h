@@ -2,7 +2,7 @@
 //
 // Release 0.1 did not read that mark, and its projects must keep their pitch. So it
 // counts only while the property `reads_root` has a value. Loading a file gives it one,
-// which is saved as one byte. It must follow the file in the list of properties, so
+// which is saved as zeros. It must follow the file in the list of properties, so
 // that restoring a state without it takes that value away again.
 
 #ifndef TACET_SAMPLER_SAMPLE_FILE_H
