@@ -17,6 +17,7 @@ class Help(ProbeCase):
 
     def test_the_manuals_have_every_command_and_option(self):
         page = (SOURCE / "docs" / "command.md").read_text()
+        page += (SOURCE / "docs" / "check.md").read_text()
         man = (SOURCE / "host-test/tacet/tacet.1").read_text().replace("\\-", "-")
         commands = re.findall(r"^  ([a-z]+) ", tacet("--help").stdout, re.MULTILINE)
         self.assertLessEqual({"render", "play", "list"}, set(commands))
