@@ -12,6 +12,7 @@ from waflib.Options import OptionsContext
 from waflib.TaskGen import after_method, feature, task_gen
 
 TURTLE = ["manifest.ttl", "plugin.ttl", "presets.ttl"]
+INTERFACE = "\n@prefix ui:"  # Begins the last part of a manifest.
 
 
 class RecordTurtle(BuildContext):
@@ -20,6 +21,8 @@ class RecordTurtle(BuildContext):
     cmd = "ttl"
 
     def choose_targets(self) -> list[task_gen]:
+        if not self.has_window():
+            self.fatal("ttl/ declares the windows, which need cairo: run `./waf deps`")
         self.bundles = [b for b in self.shipped_bundles() if b.described]
         self.add_post_fun(RecordTurtle.record)
         return self.bundles
@@ -58,6 +61,13 @@ class copy(Task.Task):
         shutil.copy(self.inputs[0].abspath(), self.outputs[0].abspath())
 
 
+class drop_interface(Task.Task):
+    color = "CYAN"
+
+    def run(self) -> None:
+        self.outputs[0].write(self.inputs[0].read().partition(INTERFACE)[0])
+
+
 class describe(Task.Task):
     color = "BLUE"
 
@@ -69,8 +79,9 @@ class describe(Task.Task):
 
     def run(self) -> Any:
         program, bundle = self.inputs[0].abspath(), self.outputs[0].parent.abspath()
+        window = [self.inputs[-1].abspath()] if self.generator.window else []
         return self.exec_command(
-            [program, bundle, f"{self.generator.name}.so"],
+            [program, bundle, f"{self.generator.name}.so", *window],
             env={**os.environ, "LD_LIBRARY_PATH": bundle},
         )
 
@@ -100,11 +111,17 @@ def fill_bundle(self: task_gen) -> None:
         level = self.bld.get_tgen_by_name(self.collector).vnum.partition(".")[0]
         copies[f"libtacet.so.{level}"] = linked_file(self.bld, self.collector)
     for name, node in copies.items():
-        self.create_task("copy", node, declare(name))
+        windowless = self.env.CROSS and name == "manifest.ttl"
+        kind = "drop_interface" if windowless else "copy"
+        self.create_task(kind, node, declare(name))
     if self.described:
         program = linked_file(self.bld, f"{self.name}.describe")
         inputs = [program, *map(declare, copies)]
-        self.create_task("describe", inputs, [declare(name) for name in TURTLE])
+        outputs = [declare(name) for name in TURTLE]
+        if self.window:
+            inputs.append(linked_file(self.bld, "window"))
+            outputs.append(declare("window.so"))
+        self.create_task("describe", inputs, outputs)
 
     self.contents = [binary, *(node for task in self.tasks for node in task.outputs)]
     if self.bld.is_install and not self.on_demand:
@@ -131,6 +148,11 @@ def plugin_binary(bld: BuildContext, name: str, node: Node, **kw: Any) -> None:
 
 
 @conf
+def has_window(bld: BuildContext) -> bool:
+    return bool(bld.env.LIB_WINDOW) and not bld.env.CROSS
+
+
+@conf
 def shipped_bundles(bld: BuildContext) -> list[task_gen]:
     targets = bld.declared_targets()
     return [t for t in targets if "bundle" in t.features and not t.on_demand]
@@ -146,14 +168,16 @@ def bundle(
     kit: bool = True,
     test: bool = False,
     collector: str = "tacet",
+    window: bool = False,
     **kw: Any,
 ) -> task_gen:
     """Declare the target NAME: lv2/tacet-NAME.lv2, with the binary NAME.so.
 
     It takes `files` as they are. A plugin made with the `kit` writes its own Turtle,
     except in a cross build, which takes that from ttl/NAME/. A `test` bundle goes to
-    test-lv2/, is built on demand and is not installed. Other arguments go to the
-    compiler and the linker.
+    test-lv2/, is built on demand and is not installed. It has the generic window only
+    with `window`, and all others have it. Other arguments go to the compiler and the
+    linker.
     """
     folder = bld.bldnode.make_node(["test-lv2" if test else "lv2", f"tacet-{name}.lv2"])
     libraries = [*Utils.to_list(use), *(["tacet-lv2", collector] * kit), "LV2", "M"]
@@ -181,5 +205,6 @@ def bundle(
         files=bld.sources(files),
         described=kit and not bld.env.CROSS,
         collector=collector if collector in libraries else "",
+        window=(window or not test) and bld.has_window(),
         on_demand=test,
     )

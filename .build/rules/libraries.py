@@ -12,6 +12,7 @@ REQUIRED = {
     "JACK": "jack",
 }
 OPTIONAL = {"CMOCKA": "cmocka", "BDWGC": "bdw-gc"}
+WINDOW = "cairo-xcb pangocairo xcb xproto"
 
 
 def configure(cnf: ConfigurationContext) -> None:
@@ -23,5 +24,16 @@ def configure(cnf: ConfigurationContext) -> None:
             mandatory=name in REQUIRED,
             errmsg="not found" + "; run `./waf deps`" * (name in REQUIRED),
         )
+    cnf.check_cfg(
+        package=WINDOW,
+        uselib_store="WINDOW",
+        args=["--cflags", "--libs"],
+        mandatory=False,
+        msg="Checking for cairo, Pango and XCB",
+        errmsg="not found, so the plugins get no windows",
+    )
+    # As system headers, which neither the compiler nor the linter judges.
+    cnf.env.CFLAGS_WINDOW += [f"-isystem{path}" for path in cnf.env.INCLUDES_WINDOW]
+    cnf.env.INCLUDES_WINDOW = []
     cnf.env.DEFINES = [d for d in cnf.env.DEFINES if not d.startswith("HAVE_")]
     cnf.find_program("stalin", mandatory=False)

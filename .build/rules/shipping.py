@@ -18,6 +18,7 @@ PKG_CONFIG = """prefix={prefix}
 libdir={libdir}
 includedir=${{prefix}}/include
 collector=${{libdir}}/libtacet.so.{level}
+window={window}
 
 Name: {name}
 Description: {description}
@@ -45,6 +46,7 @@ def pkg_config_file(
         prefix=str(prefix).replace(" ", "\\ "),
         libdir=str(libdir).replace(" ", "\\ "),
         level=bld.get_tgen_by_name("tacet").vnum.partition(".")[0],
+        window="${libdir}/tacet/window.so" if bld.has_window() else "",
         name=name,
         description=description,
         version=bld.env.VERSION,

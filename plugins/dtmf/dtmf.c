@@ -59,7 +59,7 @@ static const TacetPlugin dtmf = {
     .license = "https://spdx.org/licenses/ISC",
     .minor_version = 2,
     .outputs = 2,
-    .flags = TACET_MIDI_IN,
+    .flags = TACET_MIDI_IN | TACET_WINDOW,
     .voices = {.initial = 32, .most = 128},
     .task = dial,
 };

@@ -41,7 +41,7 @@ static Draw draw_grain(const Cloud* self)
   return draw;
 }
 
-static const TacetSample* sample_in_use(const Cloud* self)
+const TacetSample* cloud_sample(const Cloud* self)
 {
   return self->use_sample > 0.0F ? tacet_ref_data(self->sample) : NULL;
 }
@@ -119,7 +119,7 @@ static void start_grain(TacetKit* kit, const Cloud* self, double onset)
   grain->resampler = self->resampler;
   grain->frames = (int32_t)lround(self->size / 1000.0 * rate);
 
-  if (sample_in_use(self)) {
+  if (cloud_sample(self)) {
     take_from_sample(self, rate, draw, grain);
   } else {
     take_from_tape(self, rate, onset, draw, grain);
@@ -148,7 +148,7 @@ static void fill_tick(TacetKit* kit, Cloud* self)
   }
   self->wait -= intervals;
 
-  const TacetSample* const sample = sample_in_use(self);
+  const TacetSample* const sample = cloud_sample(self);
   if (sample && self->freeze == 0.0F) {
     const double frames = self->speed * seconds * sample->rate;
     self->scanned = wrap(self->scanned + frames / (double)sample->frames, 1.0);

@@ -33,6 +33,9 @@ typedef struct {
   double scanned; ///< How far the sample has moved on, as a fraction of it.
 } Cloud;
 
+/// Returns the sample from which grains are taken, or null if that is the tape.
+const TacetSample* cloud_sample(const Cloud* self);
+
 /// The task that starts the grains.
 void cloud_task(TacetKit* kit, TacetTask* task);
 

@@ -1,6 +1,7 @@
 // A granular effect. Every grain is an object, and nothing ever frees one.
 
 #include "cloud.h"
+#include "picture.h"
 
 #include <tacet/lv2/sample.h>
 
@@ -122,6 +123,7 @@ static const TacetPlugin plugin = {
     .minor_version = 2,
     .inputs = 2,
     .outputs = 2,
+    .flags = TACET_WINDOW,
     .voices = {.initial = 2048, .most = 8192},
     .controls = TACET_LIST(controls),
     .properties = TACET_LIST(properties),
@@ -135,6 +137,7 @@ static const TacetPlugin plugin = {
     .start = start,
     .task = cloud_task,
     .process = process,
+    .draw = draw_cloud,
 };
 
 TACET_EXPORT(plugin)

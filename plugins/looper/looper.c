@@ -2,6 +2,7 @@
 // history that is forgotten is simply no longer reachable.
 
 #include "deck.h"
+#include "picture.h"
 #include "saved.h"
 
 #include <tacet/lv2/plugin.h>
@@ -232,6 +233,11 @@ static void process(TacetKit* kit, void* instance, const TacetBlock* block)
   show(kit, self);
 }
 
+static void draw(TacetKit* kit, void* instance, TacetPicture* picture)
+{
+  draw_deck(&((const Looper*)instance)->deck, tacet_rate(kit), picture);
+}
+
 static const TacetControl controls[] = {
     TACET_CONTROL(Looper, record, "Record", .flags = TACET_TOGGLE, .group = "Transport",
                   .comment = "On starts a new loop. Off closes it and plays it."),
@@ -312,7 +318,7 @@ static const TacetPlugin looper = {
     .state_version = 2,
     .inputs = 2,
     .outputs = 2,
-    .flags = TACET_MIDI_IN,
+    .flags = TACET_MIDI_IN | TACET_WINDOW,
     .controls = TACET_LIST(controls),
     .properties = TACET_LIST(properties),
     .presets = TACET_LIST(presets),
@@ -325,6 +331,7 @@ static const TacetPlugin looper = {
     .changed = changed,
     .task = listen_to_midi,
     .process = process,
+    .draw = draw,
     .work = work,
 };
 

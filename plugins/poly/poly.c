@@ -285,7 +285,7 @@ static const TacetPlugin plugin = {
     .license = "https://spdx.org/licenses/ISC",
     .minor_version = 2,
     .outputs = 2,
-    .flags = TACET_MIDI_IN | TACET_PITCHED,
+    .flags = TACET_MIDI_IN | TACET_PITCHED | TACET_WINDOW,
     .voices = {.initial = 128, .most = 1024},
     .controls = TACET_LIST(controls),
     .presets = TACET_LIST(presets),

@@ -131,3 +131,8 @@ bool playhead_render(Playhead* head, const TacetSample* sample,
   head->position = next - (oldest - wrap(&head->loop, oldest)) * TACET_ONE_FRAME;
   return head->loop.end || next / TACET_ONE_FRAME - reach < sample->frames;
 }
+
+int64_t playhead_frame(const Playhead* head, const TacetSample* sample)
+{
+  return stretch_at(&head->loop, sample, head->position / TACET_ONE_FRAME).pass.first;
+}

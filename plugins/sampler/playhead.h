@@ -32,4 +32,7 @@ bool playhead_render(Playhead* head, const TacetSample* sample,
                      const TacetResampler* resampler, Scratch* scratch,
                      const TacetBlock* block);
 
+/// Returns the frame of the sample that is being played.
+int64_t playhead_frame(const Playhead* head, const TacetSample* sample);
+
 #endif

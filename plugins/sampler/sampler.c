@@ -3,6 +3,7 @@
 // Each voice copies the reference to the sample that it started with. So a new file
 // cannot disturb it, and the collector lets the old one go with its last voice.
 
+#include "picture.h"
 #include "playhead.h"
 #include "sample_file.h"
 
@@ -169,6 +170,23 @@ static void process(TacetKit* kit, void* instance, const TacetBlock* block)
   }
 }
 
+static void draw(TacetKit* kit, void* instance, TacetPicture* picture)
+{
+  const Sampler* const self = instance;
+  const TacetSample* const sample = tacet_ref_data(self->sample);
+  const float end = self->loop > 0.0F ? self->loop_end : self->loop_start;
+  draw_file(picture, sample, self->loop_start / 100.0F, end / 100.0F);
+
+  const TacetSound* sound = tacet_next_voice(kit, NULL);
+  for (uint32_t i = 0U; sound && i < DRAWN_VOICES; ++i) {
+    const Voice* const voice = (const Voice*)sound;
+    if (tacet_ref_data(voice->sample) == sample) {
+      draw_playhead(picture, sample, &voice->head);
+    }
+    sound = tacet_next_voice(kit, sound);
+  }
+}
+
 static const TacetControl controls[] = {
     TACET_CONTROL(Sampler, root, "Root note", TACET_RANGE(0, DEFAULT_ROOT, 127),
                   .flags = TACET_INTEGER, .unit = LV2_UNITS__midiNote, .group = "Pitch",
@@ -239,7 +257,7 @@ static const TacetPlugin plugin = {
     .license = "https://spdx.org/licenses/ISC",
     .minor_version = 2,
     .outputs = 2,
-    .flags = TACET_MIDI_IN | TACET_PITCHED,
+    .flags = TACET_MIDI_IN | TACET_PITCHED | TACET_WINDOW,
     .voices = {.initial = 64, .most = 256},
     .controls = TACET_LIST(controls),
     .properties = TACET_LIST(properties),
@@ -250,6 +268,7 @@ static const TacetPlugin plugin = {
     .changed = changed,
     .task = play_notes,
     .process = process,
+    .draw = draw,
 };
 
 TACET_EXPORT(plugin)

@@ -4,6 +4,7 @@
 // and tries again whenever the registry changes.
 
 #include "files.h"
+#include "picture.h"
 #include "scala.h"
 
 #include <tacet/lv2/plugin.h>
@@ -116,6 +117,12 @@ static void process(TacetKit* kit, void* instance, const TacetBlock* block)
   self->status = (float)role;
 }
 
+static void draw(TacetKit* kit, void* instance, TacetPicture* picture)
+{
+  (void)kit;
+  draw_scale(tacet_ref_data(((const Tuning*)instance)->scale), picture);
+}
+
 static const TacetControl controls[] = {
     TACET_METER(Tuning, status, "Status", .group = "Tuning", .flags = TACET_CHOICE,
                 .points = TACET_POINTS({"Off", IDLE}, {"In force", IN_FORCE},
@@ -144,12 +151,13 @@ static const TacetPlugin plugin = {
     .minor_version = 2,
     .inputs = 2,
     .outputs = 2,
-    .flags = TACET_MIDI_THRU,
+    .flags = TACET_MIDI_THRU | TACET_WINDOW,
     .controls = TACET_LIST(controls),
     .properties = TACET_LIST(properties),
     .heap = {.pointer_bytes = 256U << 10U, .atomic_bytes = 256U << 10U},
     .size = sizeof(Tuning),
     .process = process,
+    .draw = draw,
     .work = work,
 };
 

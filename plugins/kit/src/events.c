@@ -262,6 +262,8 @@ static void receive_object(TacetKit* kit, const LV2_Atom_Object* object)
     tacet_properties_get(kit, property);
   } else if (object->body.otype == kit->urids.patch_set && value) {
     tacet_properties_set(kit, property, value);
+  } else if (object->body.otype == kit->watch.urids.watch) {
+    tacet_watch_renew(kit, find_value(object, kit->watch.urids.afresh));
   }
 }
 

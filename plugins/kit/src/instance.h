@@ -17,6 +17,7 @@
 #include "sounds.h"
 #include "tasks.h"
 #include "transport.h"
+#include "watch.h"
 
 #include <tacet/lv2/plugin.h>
 #include <tacet/lv2/tuning.h>
@@ -68,6 +69,7 @@ struct TacetKit {
   Pitches pitches;
   Transport transport;
   Log log;
+  Watch watch;
 };
 
 /// An LV2 descriptor from which instantiate() can find the plugin.

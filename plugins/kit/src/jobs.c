@@ -76,10 +76,27 @@ TacetShared* tacet_job_borrow(Property* property)
   return property->borrowed;
 }
 
+static const char* cause_of(const TacetJob* job)
+{
+  return job->cause[0] ? job->cause : "the plugin gave no cause";
+}
+
+/// Tells a window why `path` did not load, or with null that all is well.
+static void show_failure(const TacetJob* job, Property* property, const char* path)
+{
+  char text[1024] = "";
+  if (path) {
+    const char* const slash = strrchr(path, '/');
+    (void)snprintf(text, sizeof(text), "Cannot load %.255s: %s",
+                   slash ? slash + 1 : path, cause_of(job));
+  }
+  mailbox_send(&property->failure, text, strlen(text));
+}
+
 void tacet_job_log_failure(TacetJob* job, const char* verb, const char* what)
 {
   tacet_log_now(&job->kit->log, TACET_LOG_ERROR, "cannot %s %s: %s", verb, what,
-                job->cause[0] ? job->cause : "the plugin gave no cause");
+                cause_of(job));
   job->cause[0] = '\0';
 }
 
@@ -87,6 +104,7 @@ bool tacet_job_load(TacetJob* job, Property* property, const char* path)
 {
   job->cause[0] = '\0';
   TacetShared* const value = *path ? property->element.spec->load(job, path) : NULL;
+  show_failure(job, property, *path && !value ? path : NULL);
   if (*path && !value) {
     tacet_job_log_failure(job, "load", path);
     return false;

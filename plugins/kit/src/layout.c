@@ -99,10 +99,10 @@ Layout tacet_layout(const TacetPlugin* plugin)
 
   layout.counts[PORT_AUDIO_IN] = plugin->inputs;
   layout.counts[PORT_AUDIO_OUT] = plugin->outputs;
-  layout.counts[PORT_EVENTS] =
-      layout.timed || layout.takes_patches || tacet_is_new_port(plugin, "events");
-  layout.counts[PORT_NOTIFY] =
-      layout.midi_out || layout.has_state || tacet_is_new_port(plugin, "notify");
+  layout.counts[PORT_EVENTS] = layout.timed || layout.takes_patches ||
+                               tacet_is_new_port(plugin, "events") || plugin->draw;
+  layout.counts[PORT_NOTIFY] = layout.midi_out || layout.has_state ||
+                               tacet_is_new_port(plugin, "notify") || plugin->draw;
   layout.n_kit_controls = add_kit_controls(&layout);
   layout.counts[PORT_CONTROL] =
       layout.n_kit_controls + (uint32_t)plugin->controls.count;

@@ -124,6 +124,7 @@ static const char* set_up(TacetKit* kit, const char* bundle,
   tacet_properties_init(kit, map, bundle);
   if (map) {
     map_uris(kit, map);
+    tacet_watch_init(&kit->watch, map);
   }
 
   const TacetStatus status = make_heap(kit, features);

@@ -41,17 +41,19 @@ typedef struct {
   TacetSlot incoming;
   atomic_uint handed; ///< Counts the values put in `incoming`.
   Mailbox report;     ///< The path that the host should show.
+  Mailbox failure;    ///< For a window: why the latest file did not load.
 
   // From the audio thread to jobs
   atomic_uint taken; ///< `handed` as of the value in the instance's field.
   TacetSlot kept;    ///< What to save.
   Mailbox request;   ///< The path that the host has asked for.
 
-  uint64_t changed_in;   ///< The audio thread's: a round of the controls'.
-  bool to_report;        ///< The audio thread's.
-  TacetShared* borrowed; ///< The present job's.
-  Path path;             ///< The jobs': what is saved.
-  Unread unread;         ///< The jobs'.
+  uint64_t changed_in;    ///< The audio thread's: a round of the controls'.
+  bool to_report;         ///< The audio thread's.
+  bool failure_to_report; ///< The audio thread's.
+  TacetShared* borrowed;  ///< The present job's.
+  Path path;              ///< The jobs': what is saved.
+  Unread unread;          ///< The jobs'.
 } Property;
 
 typedef struct {

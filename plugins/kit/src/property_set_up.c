@@ -36,6 +36,7 @@ void tacet_properties_init(TacetKit* kit, const LV2_URID_Map* map, const char* b
     property->origin_urid = tacet_map_own(kit, map, symbol, ".origin");
     mailbox_init(&property->request);
     mailbox_init(&property->report);
+    mailbox_init(&property->failure);
   }
 }
 

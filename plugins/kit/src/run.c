@@ -157,6 +157,9 @@ static void run_inside(void* data)
   if (kit->properties.to_report) {
     tacet_properties_report(kit);
   }
+  if (kit->watch.frames_left) {
+    tacet_watch_report(kit);
+  }
 }
 
 void tacet_run_instance(LV2_Handle instance, uint32_t frames)

@@ -74,6 +74,24 @@ static bool check_identity(const TacetPlugin* plugin, Problem* problem)
   return true;
 }
 
+static bool check_interface(const TacetPlugin* plugin, Problem* problem)
+{
+  const char* const type = plugin->interface.type;
+  if (!plugin->interface.uri && !plugin->interface.binary && !type) {
+    return true;
+  }
+  if (plugin->flags & TACET_WINDOW) {
+    return refuse(problem, "there is both TACET_WINDOW and an `interface`: keep one");
+  }
+  if (!is_uri(plugin->interface.uri) || !strcmp(plugin->interface.uri, plugin->uri) ||
+      !is_text(plugin->interface.binary) || (type && !is_uri(type))) {
+    return refuse(problem,
+                  "`interface` needs a `uri` of its own and a `binary`, and its "
+                  "`type` must be a URI");
+  }
+  return true;
+}
+
 static bool check_sizes(const TacetPlugin* plugin, Problem* problem)
 {
   const uint32_t midi = TACET_MIDI_IN | TACET_MIDI_OUT | TACET_MIDI_THRU;
@@ -351,7 +369,8 @@ static bool check_preset(const Layout* layout, size_t index, Problem* problem)
 
 bool tacet_validate(const TacetPlugin* plugin, Problem* problem)
 {
-  if (!check_identity(plugin, problem) || !check_sizes(plugin, problem)) {
+  if (!check_identity(plugin, problem) || !check_interface(plugin, problem) ||
+      !check_sizes(plugin, problem)) {
     return false;
   }
 

@@ -102,6 +102,10 @@ void tacet_turtle_plugin(FILE* out, const Layout* layout)
   tacet_turtle_audio_groups(out, layout);
   tacet_turtle_control_groups(out, layout);
   tacet_turtle_parameters(out, layout);
+  if (plugin->draw) {
+    tacet_turtle_print(out, "\n%r a rdfs:Class .\n%r a rdfs:Class .\n",
+                       TACET_WINDOW__Watch, TACET_WINDOW__Picture);
+  }
   for (uint32_t i = 0; i < layout->n_properties; ++i) {
     const Element element = tacet_layout_property(layout, i);
     if (element.spec->load) {

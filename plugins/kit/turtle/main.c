@@ -16,7 +16,7 @@ enum {
 };
 
 static bool write_file(const char* folder, int which, const Layout* layout,
-                       const char* binary)
+                       const char* binary, bool window)
 {
   static const char* const names[] = {"manifest.ttl", "plugin.ttl", "presets.ttl"};
   char path[PATH_MAX];
@@ -26,6 +26,7 @@ static bool write_file(const char* folder, int which, const Layout* layout,
   if (out) {
     if (which == MANIFEST) {
       tacet_turtle_manifest(out, layout, binary);
+      tacet_turtle_interface(out, layout, window);
     } else if (which == PLUGIN) {
       tacet_turtle_plugin(out, layout);
     } else {
@@ -72,11 +73,13 @@ static bool has_factory_files(const char* folder, const Layout* layout)
 
 int main(int argc, char** argv)
 {
-  if (argc != 3) {
-    (void)fprintf(stderr,
-                  "Usage: %s BUNDLE BINARY\nWrites the plugin's Turtle into the folder "
-                  "BUNDLE, for the shared object called BINARY.\n",
-                  argv[0]);
+  if (argc != 3 && argc != 4) {
+    (void)fprintf(
+        stderr,
+        "Usage: %s BUNDLE BINARY [WINDOW]\nWrites the plugin's Turtle into the folder "
+        "BUNDLE, for the shared object called BINARY. A plugin with TACET_WINDOW gets "
+        "a copy of the file WINDOW.\n",
+        argv[0]);
     return 2;
   }
 
@@ -92,8 +95,12 @@ int main(int argc, char** argv)
   if (!has_factory_files(argv[1], &layout)) {
     return EXIT_FAILURE;
   }
+  const bool window = (plugin->flags & TACET_WINDOW) && argc == 4 && *argv[3];
+  if (window && !tacet_copy_window(argv[3], argv[1], plugin->uri)) {
+    return EXIT_FAILURE;
+  }
   for (int which = 0; which < FILE_COUNT; ++which) {
-    if (!write_file(argv[1], which, &layout, argv[2])) {
+    if (!write_file(argv[1], which, &layout, argv[2], window)) {
       return EXIT_FAILURE;
     }
   }

@@ -103,7 +103,11 @@ static void write_atom(FILE* out, const Layout* layout, Port port)
   if (!midi || (input ? layout->takes_patches : layout->has_state)) {
     tacet_turtle_print(out, " ;\n    atom:supports patch:Message");
   }
-  if (layout->takes_patches) {
+  if (layout->plugin->draw) {
+    tacet_turtle_print(out, " ;\n    atom:supports %r",
+                       input ? TACET_WINDOW__Watch : TACET_WINDOW__Picture);
+  }
+  if (layout->takes_patches || layout->plugin->draw) {
     tacet_turtle_print(out, " ;\n    rsz:minimumSize %u",
                        OTHER_EVENT_BYTES + layout->n_properties * PATH_MESSAGE_BYTES +
                            layout->n_parameters * NUMBER_MESSAGE_BYTES);

@@ -10,6 +10,13 @@
 /// `binary` is the name of the shared object's file.
 void tacet_turtle_manifest(FILE* out, const Layout* layout, const char* binary);
 
+/// Ends the manifest with the generic `window`, or else the plugin's own interface, if
+/// any.
+void tacet_turtle_interface(FILE* out, const Layout* layout, bool window);
+
+/// Copies the generic window into the bundle of the plugin `uri`, or prints why not.
+bool tacet_copy_window(const char* window, const char* folder, const char* uri);
+
 void tacet_turtle_plugin(FILE* out, const Layout* layout);
 
 void tacet_turtle_presets(FILE* out, const Layout* layout);

@@ -8,6 +8,7 @@
 #include <tacet/lv2/kit.h>
 #include <tacet/lv2/master_stage.h>
 #include <tacet/lv2/midi.h>
+#include <tacet/lv2/picture.h>
 #include <tacet/lv2/property.h>
 #include <tacet/lv2/sound.h>
 #include <tacet/lv2/task.h>
@@ -44,6 +45,9 @@ typedef enum {
   /// The same, and its beats and bars go on while the host is stopped, for live
   /// playing.
   TACET_FREE_RUNNING = 1U << 9U,
+
+  /// Has the generic window, if Tacet was built with cairo.
+  TACET_WINDOW = 1U << 10U,
 } TacetPluginFlag;
 
 /// Gives a static array as one of the lists below.
@@ -140,6 +144,17 @@ typedef struct {
   /// Sees each whole MIDI message as it came, before the kit follows it: SysEx, and
   /// note-offs that a pedal will hold. The bytes last until it returns.
   void (*midi)(TacetKit* kit, void* self, const uint8_t* bytes, uint32_t size);
+
+  /// Renews the picture in the window, after a call's last block. It must change
+  /// nothing that is heard. A plugin with this has the ports `events` and `notify`.
+  void (*draw)(TacetKit* kit, void* self, TacetPicture* picture);
+
+  /// An LV2 interface of the author's own, instead of TACET_WINDOW.
+  struct {
+    const char* uri;    ///< As its lv2ui_descriptor() gives it.
+    const char* binary; ///< The name of its file in the bundle.
+    const char* type;   ///< Default LV2_UI__X11UI.
+  } interface;
 } TacetPlugin;
 
 /// Makes `plugin` the one that this binary holds. It takes no semicolon.

@@ -1,0 +1,191 @@
+"""The window under Xvfb: in jalv with real pointer events, and in a bare host."""
+
+import contextlib
+import os
+import re
+import struct
+import subprocess
+import tempfile
+import unittest
+from pathlib import Path
+from unittest import mock
+from urllib.parse import quote
+
+import numpy as np
+import tacet_jack
+from tacet_jack import PATIENCE, background, wait_until
+
+BUILD = Path(os.environ["TACET_BUILD"])
+TOOLS = BUILD / "plugins/kit/window/test"
+MIRROR = BUILD / "test-lv2/tacet-mirror.lv2"
+CURSOR, ALARM = 0xF4B860, 0xFF8A7A
+stack = contextlib.ExitStack()
+
+
+def run(*command):
+    line = [str(word) for word in command]
+    result = subprocess.run(line, capture_output=True, text=True, timeout=5 * PATIENCE)
+    if result.returncode:
+        raise AssertionError(f"{line} failed:\n{result.stderr}")
+    return result.stdout
+
+
+def setUpModule():
+    global folder
+    if not (MIRROR / "window.so").exists():
+        raise AssertionError("The window needs cairo and Pango: run `./waf deps test`")
+    unittest.addModuleCleanup(stack.close)
+    folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
+    line = f"Xvfb -displayfd 1 -screen 0 1280x900x24 -nolisten tcp -fbdir {folder}"
+    server = background(*line.split(), "-noreset", stdout=subprocess.PIPE)
+    display = ":" + stack.enter_context(server).stdout.readline().strip()
+    settings = {"GDK_BACKEND": "x11", "GDK_SCALE": "1", "NO_AT_BRIDGE": "1"}
+    settings |= {"DBUS_SESSION_BUS_ADDRESS": "disabled:", "GSETTINGS_BACKEND": "memory"}
+    settings |= {"DISPLAY": display, "XDG_DATA_HOME": str(folder)}
+    settings["LV2_PATH"] = f"{BUILD}/test-lv2:{os.environ['LV2_PATH']}"
+    stack.enter_context(mock.patch.dict(os.environ, settings))
+
+
+def screen():
+    data = (folder / "Xvfb_screen0").read_bytes()
+    width, height = struct.unpack_from(">2I", data, 16)
+    pixels = np.frombuffer(data[-4 * width * height:], "<u4")
+    return pixels.reshape(height, width) & 0xFFFFFF
+
+
+class InJalv(unittest.TestCase):
+    @contextlib.contextmanager
+    def jalv(self, uri):
+        """Each has a server of its own, which a client's sudden end cannot stall."""
+        self.log = folder / "jalv.log"
+        line = ["stdbuf", "-oL", "jalv.gtk3", "--no-menu", "--print-controls", uri]
+        with (
+            tacet_jack.server(),
+            open(self.log, "w") as out,
+            background(*line, stdout=out, stderr=out) as host,
+        ):
+            try:
+                yield
+                self.assertIsNone(host.poll())
+            except AssertionError as error:
+                end = self.log.read_text()[-800:]
+                raise AssertionError(f"{error}\njalv ended with:\n{end}") from error
+
+    @contextlib.contextmanager
+    def window(self, bundle, uri):
+        """With no window manager and no menu, it is at the screen's corner."""
+        lines = run(TOOLS / "locate", bundle / "plugin.ttl", uri).splitlines()
+        rows = [line.rpartition("#")[2].split() for line in lines]
+        self.boxes = {name: [*map(int, box)] for name, *box in rows}
+        with self.jalv(uri):
+            wait_until(lambda: (self.pixels("whole") == 0x20242D).any(), "the drawing")
+            yield
+
+    def pixels(self, name):
+        x, y, width, height = self.boxes[name]
+        return screen()[y:, x:][:height, :width]
+
+    def middle(self, name):
+        x, y, width, height = self.boxes[name]
+        return x + width // 2, y + height // 2
+
+    def do(self, name, actions):
+        run("xdotool", "mousemove", *self.middle(name), *actions.split())
+
+    def expect(self, symbol, value):
+        def seen():
+            values = re.findall(rf"(?m)^{symbol} = (\S+)\n", self.log.read_text())
+            return values and float(values[-1]) == value
+
+        wait_until(seen, f"{symbol} to be {value}")
+
+    def expect_cursor(self, place):
+        def seen():
+            columns = (self.pixels("picture") == CURSOR).any(axis=0)
+            return abs(columns.argmax() / len(columns) - place) < 0.03
+
+        wait_until(seen, f"the cursor at {place}")
+
+    def test_the_pointer_and_the_keys_change_ports(self):
+        up = "mousedown 1 mousemove_relative -- 0 -50 mouseup 1"
+        with self.window(MIRROR, "urn:test:mirror"):
+            for name, actions, symbol, value in [
+                ("cutoff", up, "seen_cutoff", 1000),
+                ("cutoff", f"keydown shift {up} keyup shift", "seen_cutoff", 1259),
+                ("cutoff", "click --repeat 2 --delay 0 1", "seen_cutoff", 100),
+                ("cutoff", "click 4", "seen_cutoff", 110),
+                ("cutoff", "key 2 period 5 k Return", "seen_cutoff", 2500),
+                ("cutoff", "key Tab Down", "seen_wave", 1),
+                ("wave", "click 1", "seen_wave", 1),
+                ("wave.last", "click 1", "seen_wave", 5),
+                ("tap", "click 1", "taps", 1),
+            ]:
+                self.do(name, actions)
+                self.expect(symbol, value)
+
+            self.expect_cursor(0.25)
+            self.do("mute", "click 1")
+            self.expect("seen_mute", 1)
+            self.expect_cursor(0.75)
+
+    def test_files_are_dropped_and_failures_show(self):
+        with self.window(MIRROR, "urn:test:mirror"):
+            search = "xdotool search --onlyvisible --maxdepth 1 --class jalv"
+            top = run(*search.split()).strip()
+
+            def drop(uris):
+                run(TOOLS / "dragger", top, *self.middle("cutoff"), uris)
+
+            def alarmed():
+                return (self.pixels("sound") == ALARM).any()
+
+            path = "/音 100%.wav"
+            drop(f"# A comment\r\nfile://localhost{quote(path)}\r\n")
+            self.expect("seen_sound", len(path.encode()))
+            self.assertFalse(alarmed())
+            drop("file:///broken.wav")
+            wait_until(alarmed, "the failure")
+            self.assertRaises(AssertionError, drop, "text")
+            drop("file:///a.wav")
+            self.expect("seen_sound", 6)
+            wait_until(lambda: not alarmed(), "the failure to go")
+
+    def test_the_looper_records_and_shows_its_playhead(self):
+        with self.window(BUILD / "lv2/tacet-looper.lv2", "urn:tacet:looper"):
+            self.assertFalse((self.pixels("picture") == CURSOR).any())
+            self.do("record", "click 1")
+            self.expect("status", 1)
+            wait_until(lambda: (self.pixels("picture") == CURSOR).any(), "the playhead")
+            self.do("record", "click 1")
+            self.expect("status", 2)
+            self.do("clear", "click 1")
+            self.expect("status", 0)
+
+    def test_an_authors_own_interface_is_loaded(self):
+        with self.jalv("urn:test:own"):
+            self.expect("seen_level", 42)
+
+
+class InABareHost(unittest.TestCase):
+    def rounds(self, scale, count):
+        uncached = "G_SLICE=always-malloc GLIBC_TUNABLES=glibc.malloc.tcache_count=0"
+        opener = ["env", *uncached.split(), TOOLS / "opener"]
+        text = run(*opener, MIRROR, "urn:test:mirror", scale, count)
+        return np.array([line.split() for line in text.splitlines()], int)
+
+    def test_a_hundred_windows_in_fours_leave_nothing(self):
+        # Caches fill at first, and Pango's threads end a moment after their work.
+        rounds = self.rounds(1, 35)
+        growth = rounds[-5:].min(axis=0) - rounds[5:10].min(axis=0)
+        self.assertLess(growth[2], 100 * 16, "bytes")
+        self.assertEqual(list(growth[3:]), [0, 0], "files and threads")
+
+    def test_the_scale_factor_sizes_it(self):
+        ratio = self.rounds(2, 1)[0, :2] / self.rounds(1, 1)[0, :2]
+        np.testing.assert_allclose(ratio, 2, rtol=0.04)
+
+    def test_only_the_window_links_graphics_and_it_exports_one_symbol(self):
+        names = run("nm", "-D", "--defined-only", "-j", MIRROR / "window.so")
+        self.assertEqual(names.split(), ["lv2ui_descriptor"])
+        self.assertNotRegex(run("ldd", MIRROR / "mirror.so"), "cairo|pango|xcb|X11")
+        self.assertNotIn("libtacet", run("ldd", MIRROR / "window.so"))
