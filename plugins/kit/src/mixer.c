@@ -96,7 +96,8 @@ INLINE void tick(const TacetKit* kit, Sound* sound)
 {
   const TacetSound* const body = sound_body(sound);
   Aim aim = {body->gain, body->pan};
-  if (body->note && is_silenced(kit, (const Note*)body->note)) {
+  const Note* const whole = whole_note(body->note);
+  if (whole && is_silenced(kit, whole)) {
     aim = sound->aim; // A reset must not turn up what it is fading out
   } else if (body->note) {
     const Channel* const channel = &kit->channels[body->note->channel];

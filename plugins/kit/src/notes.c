@@ -164,8 +164,7 @@ static float glide_origin(const TacetKit* kit, uint8_t number)
   const Note* const latest = kit->roots.notes.latest[channel->manager];
   if (channel->has_glide_key) {
     const uint8_t key = channel->controllers[LV2_MIDI_CTL_PORTAMENTO_CONTROL];
-    const Pitch pitch = tacet_pitch_of(kit, number, key);
-    return tacet_pitch_unbent(kit, &pitch);
+    return tacet_pitch_of_key(kit, number, key);
   }
   return latest && is_down(channel, LV2_MIDI_CTL_PORTAMENTO)
              ? tacet_pitch_unbent(kit, &latest->pitch)
@@ -193,7 +192,7 @@ void tacet_notes_key_down(TacetKit* kit, TacetMidi message)
     return;
   }
   note->shown = (TacetNote){(float)message.value / DATA_FULL, message.channel,
-                            message.number, true};
+                            message.number, true, ~(uintptr_t)note};
   note->pitch = pitch;
   note->start = kit->now;
   note->deadline = NEVER;
@@ -271,14 +270,16 @@ void tacet_notes_expire(TacetKit* kit)
   }
 }
 
-/// Once its key is up, a member channel is free for the next finger.
-Touch tacet_notes_touch(const TacetKit* kit, const Note* note)
+/// Returns a note's bend, pressure and timbre, with its zone's. Once its key is up, a
+/// member channel is free for the next finger.
+static Touch touch_of(const TacetKit* kit, const TacetNote* note)
 {
-  const Channel* const channel = &kit->channels[note->shown.channel];
-  if (channel->manager == note->shown.channel) {
+  const Channel* const channel = &kit->channels[note->channel];
+  if (channel->manager == note->channel) {
     return channel->touch;
   }
-  const Touch own = note->key_down ? channel->touch : note->touch;
+  const Note* const whole = whole_note(note);
+  const Touch own = whole && !whole->key_down ? whole->touch : channel->touch;
   const Touch zone = kit->channels[channel->manager].touch;
   return (Touch){own.bend * zone.bend, (uint8_t)later(own.pressure, zone.pressure),
                  (int8_t)(own.timbre + zone.timbre)};
@@ -286,15 +287,17 @@ Touch tacet_notes_touch(const TacetKit* kit, const Note* note)
 
 float tacet_frequency(const TacetKit* kit, const TacetNote* note)
 {
-  const Note* const self = (const Note*)note;
-  return tacet_pitch_unbent(kit, &self->pitch) * tacet_notes_touch(kit, self).bend *
+  const Note* const whole = whole_note(note);
+  const float unbent = whole ? tacet_pitch_unbent(kit, &whole->pitch)
+                             : tacet_pitch_of_key(kit, note->channel, note->key);
+  return unbent * touch_of(kit, note).bend *
          (kit->channels[note->channel].detune * kit->pitches.detune);
 }
 
 float tacet_note_pressure(const TacetKit* kit, const TacetNote* note)
 {
-  const Note* const self = (const Note*)note;
-  return (float)later(self->pressure, tacet_notes_touch(kit, self).pressure) /
+  const Note* const whole = whole_note(note);
+  return (float)later(whole ? whole->pressure : 0U, touch_of(kit, note).pressure) /
          DATA_FULL;
 }
 
@@ -303,6 +306,6 @@ float tacet_timbre(const TacetKit* kit, const TacetNote* note)
   if (!kit->channels[note->channel].zoned) {
     return 0.0F;
   }
-  const float timbre = tacet_notes_touch(kit, (const Note*)note).timbre;
-  return clamp(timbre / (DATA_FULL - DATA_CENTRE), -1.0F, 1.0F);
+  return clamp((float)touch_of(kit, note).timbre / (DATA_FULL - DATA_CENTRE), -1.0F,
+               1.0F);
 }

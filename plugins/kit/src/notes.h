@@ -30,6 +30,12 @@ typedef struct {
   uint64_t deadline;           ///< No note's is earlier.
 } Notes;
 
+/// Returns the rest of a note, or null if the plugin has made or copied it.
+static inline Note* whole_note(const TacetNote* note)
+{
+  return note && note->private_seal == ~(uintptr_t)note ? (Note*)note : NULL;
+}
+
 /// Ends every note, and tells no task.
 void tacet_notes_clear(TacetKit* kit);
 
@@ -53,8 +59,5 @@ void tacet_notes_press(TacetKit* kit, uint8_t channel, int key, uint8_t pressure
 
 /// Lets go of the keys whose deadline has come.
 void tacet_notes_expire(TacetKit* kit);
-
-/// Returns the bend, pressure and timbre of a note, with its zone's.
-Touch tacet_notes_touch(const TacetKit* kit, const Note* note);
 
 #endif

@@ -85,7 +85,8 @@ void tacet_pitch_retune_notes(TacetKit* kit, unsigned channels, const bool* keys
     }
   }
   for (Sound* sound = kit->roots.sounds.first; sound; sound = sound->next) {
-    retune(kit, (Note*)sound_body(sound)->note, channels, keys); // Those in release
+    retune(kit, whole_note(sound_body(sound)->note), channels,
+           keys); // Those in release
   }
 }
 
@@ -125,6 +126,12 @@ float tacet_pitch_unbent(const TacetKit* kit, const Pitch* pitch)
   // A note that the plugin has kept over an activation finds the clock set back
   const float octaves = pitch->glide * (float)(pitch->glide_end - now);
   return hz * exp2f(clamp(octaves, -30.0F, 30.0F));
+}
+
+float tacet_pitch_of_key(const TacetKit* kit, uint8_t channel, uint8_t key)
+{
+  const Pitch pitch = tacet_pitch_of(kit, channel, key % KEY_COUNT);
+  return tacet_pitch_unbent(kit, &pitch);
 }
 
 float tacet_key_frequency(const TacetKit* kit, uint8_t key)

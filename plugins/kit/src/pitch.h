@@ -57,4 +57,7 @@ void tacet_pitch_glide(const TacetKit* kit, Pitch* pitch, uint8_t channel,
 /// Returns the present frequency, or 0 for a key that makes no sound.
 float tacet_pitch_unbent(const TacetKit* kit, const Pitch* pitch);
 
+/// The same for a note that would start now.
+float tacet_pitch_of_key(const TacetKit* kit, uint8_t channel, uint8_t key);
+
 #endif

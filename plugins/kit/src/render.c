@@ -66,10 +66,12 @@ static void render_sound(TacetKit* kit, Sound* sound, const TacetBlock* block)
 /// Catches up with what has befallen the sound's note, and with its falling silent.
 static void follow(TacetKit* kit, Sound* sound, const TacetBlock* block)
 {
-  const Note* const note = (const Note*)sound_body(sound)->note;
-  if (note && !note->shown.held) {
-    sound->release = earlier(sound->release, later(kit->now, note->earliest_release));
-    if (is_silenced(kit, note)) {
+  const TacetNote* const note = sound_body(sound)->note;
+  if (note && !note->held) {
+    const Note* const whole = whole_note(note);
+    const uint64_t when = whole ? later(kit->now, whole->earliest_release) : kit->now;
+    sound->release = earlier(sound->release, when);
+    if (whole && is_silenced(kit, whole)) {
       tacet_stop(kit, sound_body(sound));
     }
   }

@@ -1,5 +1,7 @@
 #include "ear.h"
 
+#include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 static void every_note_on_has_one_note_off(void** state)
@@ -139,6 +141,87 @@ static void each_reset_ends_notes_and_restores_the_channels(void** state)
   }
 }
 
+/// Its signal is made of all that the kit tells a voice.
+static bool render_touch(TacetKit* kit, TacetSound* sound, const TacetBlock* block)
+{
+  float* const value = (float*)(sound + 1);
+  if (block->tick) {
+    const float hz = tacet_frequency(kit, sound->note);
+    assert_true(hz > 0.0F && isfinite(hz));
+    *value = (log2f(hz) + tacet_timbre(kit, sound->note)) / 1000;
+  }
+  for (uint32_t i = 0; i < block->frames; ++i) {
+    block->out[0][i] = *value;
+  }
+  return true;
+}
+
+static void play_touch(TacetKit* kit, TacetTask* task)
+{
+  static const TacetSoundType type = {.size = sizeof(TacetSound) + sizeof(float),
+                                      .render = render_touch};
+  if (task->resume++) {
+    tacet_play(kit, &type, (TacetPlay){.note = task->note});
+  }
+  tacet_wake_on_midi(kit, task, LV2_MIDI_MSG_NOTE_ON, TACET_ANY, TACET_ANY);
+}
+
+enum {
+  NOISE_FRAMES = 4000
+};
+
+/// Few keys and channels, so that messages meet. It ends with Ardour's panic.
+static void compose_noise(RigEvents* score)
+{
+  static const int channels[] = {0, 1, 2, 15};
+  static const int controllers[] = {64, 64, 66, 66, 65,  5,   84, 74,
+                                    6,  6,  38, 96, 121, 123, 120};
+  unsigned seed = 1U;
+  for (int frame = 0; frame < NOISE_FRAMES; frame += rand_r(&seed) % 3 * 5) {
+    const int channel = channels[rand_r(&seed) % 4];
+    const int kind = rand_r(&seed) % 12;
+    const int key = 60 + rand_r(&seed) % 3;
+    const int value = rand_r(&seed) % 128;
+    const int controller = controllers[(size_t)rand_r(&seed) % COUNT(controllers)];
+    if (kind < 6) {
+      rig_midi(score, frame, (kind < 4 ? 0x90 : 0x80) + channel, key, value);
+    } else if (kind < 9) {
+      rig_midi(score, frame, 0xB0 + channel, controller,
+               controller == 84 ? key : value);
+    } else if (kind == 9) {
+      rig_midi(score, frame, 0xB0 + channel, 101, 0);
+      rig_midi(score, frame, 0xB0 + channel, 100, value % 7);
+    } else if (kind == 10) {
+      rig_midi(score, frame, (value % 2 ? 0xD0 : 0xE0) + channel, value, value);
+    } else {
+      const uint8_t change[] = {0xF0,         0x7F,           0, 8, 2,   0, 1,
+                                (uint8_t)key, (uint8_t)value, 0, 0, 0xF7};
+      rig_append(score, frame, rig_map(LV2_MIDI__MidiEvent), change, sizeof(change));
+    }
+  }
+  for (int channel = 0; channel < 16; ++channel) {
+    rig_midi(score, NOISE_FRAMES, 0xB0 + channel, 64, 0);
+    rig_midi(score, NOISE_FRAMES, 0xB0 + channel, 123, 0);
+  }
+}
+
+static void random_midi_sounds_alike_in_any_blocks_and_never_hangs(void** state)
+{
+  (void)state;
+  static const TacetPlugin plugin = {.uri = "urn:test:touch",
+                                     .name = "Touch",
+                                     .outputs = 2,
+                                     .flags = TACET_MIDI_IN | TACET_PITCHED,
+                                     .task = play_touch};
+  rig_assert_invariant(&plugin, compose_noise, NOISE_FRAMES);
+
+  Rig* const rig = rig_start(&plugin);
+  compose_noise(&rig->score);
+  rig_play(rig, NOISE_FRAMES + 1300U, 64U);
+  assert_null(rig->kit->roots.sounds.first);
+  rig_free(rig);
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {
@@ -155,6 +238,7 @@ int main(void)
       TEST(a_note_of_no_length_lasts_20_ms),
       TEST(release_velocity_outlasts_the_pedal),
       TEST(each_reset_ends_notes_and_restores_the_channels),
+      TEST(random_midi_sounds_alike_in_any_blocks_and_never_hangs),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

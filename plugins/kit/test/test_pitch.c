@@ -99,6 +99,16 @@ static void fine_coarse_and_master_tuning_add_up(void** state)
   assert_key(rig, note, 60.25);
 }
 
+static void a_copied_note_can_be_transposed(void** state)
+{
+  Rig* const rig = *state;
+  SEND(rig, {0, 0xE0, 0, 0});
+  TacetNote copy = *strike(rig, 0, 60);
+  copy.key += 7;
+  assert_key(rig, &copy, 65.0);
+  assert_near(tacet_note_pressure(rig->kit, &copy), 0.0, 0.0);
+}
+
 static void the_wheel_reaches_the_modulation_depth(void** state)
 {
   Rig* const rig = *state;
@@ -308,6 +318,7 @@ int main(void)
       TEST(bend_follows_its_range),
       TEST(sounding_notes_follow_the_tuning),
       TEST(fine_coarse_and_master_tuning_add_up),
+      TEST(a_copied_note_can_be_transposed),
       TEST(the_wheel_reaches_the_modulation_depth),
       TEST(portamento_glides_from_the_latest_pitch),
       TEST(portamento_control_names_the_origin_of_one_note),

@@ -18,12 +18,14 @@
 
 TACET_BEGIN_DECLS
 
-/// One stroke of one key. It is a collected object: keep it as long as you like.
+/// One stroke of one key. It is a collected object: keep it as long as you like. A
+/// copy, or one of your own making, has no portamento or touch of its own.
 typedef struct {
   float velocity; ///< Above 0, up to 1.
   uint8_t channel;
   uint8_t key;
   bool held; ///< True until its note-off.
+  uintptr_t private_seal;
 } TacetNote;
 
 /// A message of up to three bytes.
