@@ -1,7 +1,8 @@
-"""The author's file."""
+"""The author's file, and the programs that translate it."""
 
 import codecs
 import re
+import shutil
 from pathlib import Path
 
 MOST_BYTES = 1 << 20
@@ -30,3 +31,10 @@ def load(path: Path) -> str:
 def plain_name(source: Path) -> str:
     """Return a name that is safe in a program, in a URI and as a file's."""
     return re.sub(r"[^\w-]", "_", source.stem, flags=re.ASCII)
+
+
+def find_program(program: str, package: str) -> Path:
+    found = shutil.which(program)
+    if not found:
+        raise Error(f"cannot find '{program}': install the package {package}")
+    return Path(found).absolute()

@@ -1,14 +1,14 @@
 """Translates a program to the C of a plugin, through Faust."""
 
 import re
+import signal
 import subprocess
 import sys
 import tempfile
 from dataclasses import dataclass, field
 from pathlib import Path
 
-from tacet_compiler.source import Error, load, plain_name
-from tacet_compiler.tools import find_program, lift_stack_limit
+from tacet_compiler.source import Error, find_program, load, plain_name
 
 from . import description, interface, rewriting
 
@@ -38,9 +38,10 @@ class Faust:
                 capture_output=True,
                 encoding="utf-8",
                 errors="replace",
-                preexec_fn=lift_stack_limit,
             )
         remarks = locate(result.stderr.strip(), copy, source)
+        if result.returncode == -signal.SIGALRM:
+            raise Error(f"{source}: Faust gave up after its limit of two minutes")
         if result.returncode:
             raise Error(remarks or f"{source}: Faust crashed ({result.returncode})")
         if remarks:

@@ -2,13 +2,13 @@
 
 import fcntl
 import re
+import resource
 import subprocess
 import sys
 import tempfile
 from pathlib import Path
 
-from tacet_compiler.source import Error, load, plain_name
-from tacet_compiler.tools import find_program, lift_stack_limit
+from tacet_compiler.source import Error, find_program, load, plain_name
 
 from . import description, isolation, reader
 
@@ -19,6 +19,12 @@ RUNTIME = Path(__file__).resolve().parent.parent / "runtime"
 STALIN_FLAGS = "-c -d -On -dH -dc -db -architecture amd64".split()
 
 MAIN_LOOP = "In the call of make-voice or a voice: "
+
+
+def lift_stack_limit() -> None:
+    """Stalin recurses deeply."""
+    _, hard = resource.getrlimit(resource.RLIMIT_STACK)
+    resource.setrlimit(resource.RLIMIT_STACK, (hard, hard))
 
 
 def run_stalin(stalin: Path, folder: Path, include: Path) -> str:
