@@ -1,7 +1,28 @@
 #include "bus.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
+
+bool bus_allocate(Bus* bus, uint32_t count, uint32_t frames)
+{
+  for (bus->count = 0; bus->count < count; ++bus->count) {
+    float* const samples = malloc(frames * sizeof(float));
+    if (!samples) {
+      return false;
+    }
+    explicit_bzero(samples, frames * sizeof(float)); // Touches the pages too
+    bus->channels[bus->count] = samples;
+  }
+  return true;
+}
+
+void bus_free(Bus* bus)
+{
+  while (bus->count) {
+    free(bus->channels[--bus->count]);
+  }
+}
 
 static void add_channel(float* restrict to, const float* restrict from, float gain,
                         uint32_t frames)
@@ -33,14 +54,24 @@ void bus_add(const Bus* to, const Bus* from, uint32_t frames)
   }
 }
 
-uint32_t bus_mend(const Bus* bus, uint32_t frames)
+void bus_fade(const Bus* bus, uint32_t frames, float* gain, float step)
 {
-  uint32_t first = frames;
+  for (uint32_t i = 0; i < frames && (step < 0.0f || *gain < 1.0f); ++i) {
+    *gain = fminf(fmaxf(*gain + step, 0.0f), 1.0f);
+    for (uint32_t c = 0; c < bus->count; ++c) {
+      bus->channels[c][i] *= *gain;
+    }
+  }
+}
+
+Fault bus_mend(const Bus* bus, uint32_t frames, float limit)
+{
+  Fault first = {frames, 0.0f};
   for (uint32_t c = 0; c < bus->count; ++c) {
     for (uint32_t i = 0; i < frames; ++i) {
-      if (!isfinite(bus->channels[c][i])) {
+      if (!(fabsf(bus->channels[c][i]) < limit)) {
+        first = i < first.frame ? (Fault){i, bus->channels[c][i]} : first;
         bus->channels[c][i] = 0.0f;
-        first = i < first ? i : first;
       }
     }
   }

@@ -111,6 +111,17 @@ bool chain_load_state(Chain* chain, const char* folder, Error* error)
   return count || fail(error, "'%s' holds no state for these plugins", folder);
 }
 
+bool chain_copy_state(Chain* to, Chain* from, Error* error)
+{
+  bool copied = true;
+  for (size_t i = 0; copied && i < to->count; ++i) {
+    LilvState* const state = state_capture(from->instances[i], error);
+    copied = state && state_restore_with(to->instances[i], state, NULL, error);
+    lilv_state_free(state);
+  }
+  return copied;
+}
+
 bool chain_can_save_state(const char* folder, Error* error)
 {
   Path path;

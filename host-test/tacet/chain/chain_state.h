@@ -13,6 +13,9 @@ bool chain_load_preset(Chain* chain, const char* text, Error* error);
 
 bool chain_load_state(Chain* chain, const char* folder, Error* error);
 
+/// Gives each plugin the state of its counterpart in a chain of the same plugins.
+bool chain_copy_state(Chain* to, Chain* from, Error* error);
+
 /// Fails if chain_save_state() is bound to, so that nobody finds out at the end.
 bool chain_can_save_state(const char* folder, Error* error);
 

@@ -112,14 +112,10 @@ void console_warn(const char* format, ...)
   fprintf(stderr, "tacet: warning: %s\n", warning.text);
 }
 
-void console_log(void* show_errors, const char* plugin, LogLevel level,
-                 const char* text)
+void console_log(const char* plugin, LogLevel level, const char* text)
 {
   static const char* const labels[] = {
       [LOG_ERROR] = "error: ", [LOG_WARNING] = "warning: ", [LOG_NOTE] = ""};
-  if (level != LOG_ERROR ||
-      atomic_load_explicit((atomic_bool*)show_errors, memory_order_relaxed)) {
-    console_clear();
-    fprintf(stderr, "%s: %s%s\n", plugin, labels[level], text);
-  }
+  console_clear();
+  fprintf(stderr, "%s: %s%s\n", plugin, labels[level], text);
 }

@@ -32,9 +32,7 @@ void console_clear(void);
 /// Prints a line on stderr.  Any thread that may block.
 PRINTF_LIKE(1, 2) void console_warn(const char* format, ...);
 
-/// A LogSink.  Errors are printed only while the atomic_bool `show_errors` is set,
-/// since at other times they end the command and are reported then.
-void console_log(void* show_errors, const char* plugin, LogLevel level,
-                 const char* text);
+/// Prints what a plugin has logged.  Any thread that may block.
+void console_log(const char* plugin, LogLevel level, const char* text);
 
 #endif

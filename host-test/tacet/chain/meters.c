@@ -11,15 +11,15 @@ const char* meter_symbol(Meter meter)
   return symbols[meter];
 }
 
-bool meters_init(Meters* meters, const Chain* chain, Error* error)
+bool meters_init(Meters* meters, Instance* const* instances, size_t count, Error* error)
 {
-  *meters = (Meters){.count = chain->count * METER_COUNT};
+  *meters = (Meters){.count = count * METER_COUNT};
   if (!(meters->ports = calloc(meters->count, sizeof(Port*)))) {
     return fail_memory(error);
   }
   for (size_t i = 0; i < meters->count; ++i) {
-    const Port* const port = instance_find_port(chain->instances[i / METER_COUNT],
-                                                meter_symbol(i % METER_COUNT));
+    const Port* const port =
+        instance_find_port(instances[i / METER_COUNT], meter_symbol(i % METER_COUNT));
     if (port && port->type == PORT_CONTROL && !port->is_input) {
       meters->ports[i] = port;
       meters->present = true;
@@ -31,6 +31,7 @@ bool meters_init(Meters* meters, const Chain* chain, Error* error)
 void meters_destroy(Meters* meters)
 {
   free(meters->ports);
+  *meters = (Meters){0};
 }
 
 void meters_read(Meters* meters)

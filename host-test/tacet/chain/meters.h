@@ -3,7 +3,7 @@
 #ifndef HOST_METERS_H
 #define HOST_METERS_H
 
-#include "chain.h"
+#include "hosting/instance.h"
 
 /// The heaps are the fullest in the chain; the others are sums over it.
 typedef enum {
@@ -31,7 +31,8 @@ typedef struct {
 /// The symbol of a meter's port.
 const char* meter_symbol(Meter meter);
 
-bool meters_init(Meters* meters, const Chain* chain, Error* error);
+bool meters_init(Meters* meters, Instance* const* instances, size_t count,
+                 Error* error);
 void meters_destroy(Meters* meters);
 
 /// Takes a reading after a run.  Realtime safe.

@@ -2,97 +2,73 @@
 
 #include "chain_state.h"
 #include "console.h"
+#include "events.h"
 
 #include "hosting/path.h"
 
-#include <stdlib.h>
-#include <string.h>
+#include <inttypes.h>
+#include <math.h>
 #include <unistd.h>
 
 #define SPARE_ATOM_SIZE (256U << 10U) // For live MIDI, and what plugins add
 #define MAX_MIDI_MIB_PER_BLOCK 128U
 
-static bool open_score(Performance* self, const char* path, Error* error)
+static void take_log(void* data, const char* plugin, LogLevel level, const char* text)
 {
-  self->score.rate = self->venue.rate;
-  if (path && !score_load(&self->score, path, self->venue.rate, error)) {
-    return false;
+  Performance* const self = data;
+  if (level == LOG_ERROR) {
+    log_remember(&self->errors, plugin, text);
   }
-  if (self->score.stuck_notes) {
-    console_warn("'%s' leaves %zu note%s on; released at its end", path,
-                 self->score.stuck_notes, self->score.stuck_notes == 1 ? "" : "s");
+  // The flag orders nothing else.
+  if (level != LOG_ERROR ||
+      atomic_load_explicit(&self->show_errors, memory_order_relaxed)) {
+    console_log(plugin, level, text);
   }
-  self->end = score_frame(&self->score, self->score.song.seconds);
-  return true;
 }
 
 // The ports are sized for the file's busiest block, so no event is lost or late.
-static bool open_chain(Performance* self, const Request* request, Error* error)
+static bool size_options(Performance* self, Error* error)
 {
   const uint64_t densest = score_densest(&self->score, self->venue.block);
-  if (densest > MAX_MIDI_MIB_PER_BLOCK << 20U) {
-    return fail(error, "'%s' has more than %u MiB of events in one block",
-                request->midi, MAX_MIDI_MIB_PER_BLOCK);
-  }
-  const InstanceOptions options = {.rate = self->venue.rate,
-                                   .max_block = self->venue.block,
-                                   .atom_size = (uint32_t)densest + SPARE_ATOM_SIZE,
-                                   .fixed_block = true,
-                                   .log = console_log,
-                                   .log_data = &self->show_errors};
-  if (!(self->world = world_new(error)) ||
-      !chain_init(&self->chain, self->world, request->plugins, &options,
-                  self->venue.input_channels, error)) {
-    return false;
-  }
-  if (request->midi && !self->chain.takes_midi) {
-    console_warn("no plugin in the chain takes MIDI");
-  }
-  return meters_init(&self->meters, &self->chain, error);
+  self->options = (InstanceOptions){.rate = self->venue.rate,
+                                    .max_block = self->venue.block,
+                                    .atom_size = (uint32_t)densest + SPARE_ATOM_SIZE,
+                                    .fixed_block = true,
+                                    .log = take_log,
+                                    .log_data = self};
+  return densest <= MAX_MIDI_MIB_PER_BLOCK << 20U ||
+         fail(error, "'%s' has more than %u MiB of events in one block",
+              self->request->midi, MAX_MIDI_MIB_PER_BLOCK);
 }
 
-static bool add_change(Performance* self, double seconds, const char* text,
-                       Error* error)
+static bool open_chain(Performance* self, bool lenient, Error* error)
 {
-  Change* const change = &self->changes[self->change_count];
-  if (!setting_parse(&change->setting, self->chain.instances, self->chain.count, text,
+  const Request* const request = self->request;
+  Chain* const chain = &self->chain;
+  self->score.rate = self->venue.rate;
+  transport_init(&self->transport, self->world, &self->timeline, self->venue.rate,
+                 request->midi || request->tempo > 0.0);
+  if (!size_options(self, error) ||
+      !chain_init(chain, self->world, request->plugins, &self->venue, &self->options,
+                  error) ||
+      !meters_init(&self->meters, chain->instances, chain->count, error) ||
+      !schedule_init(&self->schedule, request, chain->instances, chain->count, lenient,
                      error)) {
     return false;
   }
-  change->frame = score_frame(&self->score, seconds);
-  change->order = self->change_count++;
-  self->end = change->frame > self->end ? change->frame : self->end;
+  const Schedule* const schedule = &self->schedule;
+  const double last =
+      schedule->count ? schedule->changes[schedule->count - 1].seconds : 0.0;
+  const double played = self->score.song.seconds;
+  self->end = score_frame(&self->score, last > played ? last : played);
   return true;
 }
 
-static int compare_changes(const void* first, const void* second)
+static void close_chain(Performance* self)
 {
-  const Change* const a = first;
-  const Change* const b = second;
-  return a->frame != b->frame ? (a->frame > b->frame) - (a->frame < b->frame)
-                              : (a->order > b->order) - (a->order < b->order);
-}
-
-static bool plan_changes(Performance* self, const Request* request, Error* error)
-{
-  const size_t count = request->settings.count + request->changes.count;
-  if (!(self->changes = calloc(count + 1, sizeof(Change)))) {
-    return fail_memory(error);
-  }
-  for (size_t i = 0; i < request->settings.count; ++i) {
-    if (!add_change(self, 0.0, request->settings.items[i], error)) {
-      return false;
-    }
-  }
-  for (size_t i = 0; i < request->changes.count; ++i) {
-    double seconds = 0.0;
-    const char* const text = request_split_change(request->changes.items[i], &seconds);
-    if (!add_change(self, seconds, text, error)) {
-      return false;
-    }
-  }
-  qsort(self->changes, count, sizeof(Change), compare_changes);
-  return true;
+  schedule_destroy(&self->schedule);
+  meters_destroy(&self->meters);
+  chain_destroy(&self->chain);
 }
 
 static bool restore(Performance* self, const Request* request, Error* error)
@@ -109,86 +85,120 @@ static bool restore(Performance* self, const Request* request, Error* error)
   return true;
 }
 
-typedef enum {
-  CONTROLS,
-  PARAMETERS,
-  TRIGGERS, ///< Set after settling, or each empty run would fire them
-} Group;
-
-/// Applies one group of the changes that are due, and returns whether there were any.
-static bool apply_due(Performance* self, Group wanted)
+static uint64_t change_frame(const Performance* self, size_t index)
 {
-  bool any = false;
-  for (size_t i = self->next_change;
-       i < self->change_count && self->changes[i].frame <= self->chain.frame; ++i) {
-    const Setting* const setting = &self->changes[i].setting;
-    const Group group = setting->message            ? PARAMETERS
-                        : setting->port->is_trigger ? TRIGGERS
-                                                    : CONTROLS;
-    if (group == wanted) {
-      self->chain.dropped_events += !setting_apply(setting);
-      any = true;
-    }
-  }
-  return any;
+  return index < self->schedule.count
+             ? score_frame(&self->score, self->schedule.changes[index].seconds)
+             : UINT64_MAX;
 }
 
+static size_t end_of_due(const Performance* self)
+{
+  size_t end = self->next_change;
+  while (change_frame(self, end) <= self->chain.frame) {
+    ++end;
+  }
+  return end;
+}
+
+static bool apply_due(Performance* self, ChangeKind kind)
+{
+  return schedule_apply(&self->schedule, self->next_change, end_of_due(self), kind,
+                        NULL, &self->chain.dropped_events);
+}
+
+/// Triggers come after any settling, or each empty run would fire them.
 static void finish_due(Performance* self)
 {
-  apply_due(self, TRIGGERS);
-  while (self->next_change < self->change_count &&
-         self->changes[self->next_change].frame <= self->chain.frame) {
-    ++self->next_change;
-  }
+  apply_due(self, CHANGE_TRIGGERS);
+  self->next_change = end_of_due(self);
 }
 
-static void start(Performance* self)
+static void activate(Performance* self)
 {
-  apply_due(self, CONTROLS);
   chain_set_free_wheel(&self->chain, !self->venue.live);
   for (size_t i = 0; i < self->chain.count; ++i) {
     instance_activate(self->chain.instances[i]);
   }
-  chain_settle(&self->chain); // What state and presets load must not win over --set
-  if (apply_due(self, PARAMETERS)) {
+  chain_settle(&self->chain);
+}
+
+static void start(Performance* self)
+{
+  apply_due(self, CHANGE_CONTROLS);
+  activate(self); // What state and presets load must not win over --set
+  if (apply_due(self, CHANGE_PARAMETERS)) {
     chain_settle(&self->chain);
   }
   finish_due(self);
 }
 
-bool performance_open(Performance* performance, const Request* request, Venue venue,
-                      Error* error)
+bool performance_open(Performance* performance, World* world, const Request* request,
+                      Venue venue, Error* error)
 {
+  performance->request = request;
+  performance->world = world;
   performance->venue = venue;
   if ((request->save_state && !chain_can_save_state(request->save_state, error)) ||
-      !open_score(performance, request->midi, error) ||
-      !open_chain(performance, request, error) ||
-      !plan_changes(performance, request, error) ||
-      !restore(performance, request, error)) {
+      !score_load(&performance->score, request, error) ||
+      !timeline_init(&performance->timeline, &performance->score.song, request->tempo,
+                     error) ||
+      !open_chain(performance, false, error) || !restore(performance, request, error)) {
     return false;
+  }
+  if ((request->midi || request->notes.count) && !performance->chain.takes_midi) {
+    console_warn("no plugin in the chain takes MIDI");
   }
   start(performance);
   return !performance_failed(performance, error) &&
          performance_check_files(performance, error);
 }
 
+bool performance_move(Performance* performance, Venue venue, Error* error)
+{
+  const Venue before = performance->venue;
+  const Reading highest = performance->meters.highest;
+  Chain chain = performance->chain;
+  chain_settle(&chain);
+  schedule_destroy(&performance->schedule);
+  meters_destroy(&performance->meters);
+  performance->chain = (Chain){0};
+  performance->venue = venue;
+
+  const bool moved = open_chain(performance, true, error) &&
+                     chain_copy_state(&performance->chain, &chain, error);
+  if (!moved) {
+    close_chain(performance);
+    performance->chain = chain;
+    performance->venue = before;
+    return false;
+  }
+  activate(performance);
+  performance->meters.highest = highest;
+  performance->chain.dropped_events = chain.dropped_events;
+  performance->chain.frame =
+      score_frame(&performance->score, (double)chain.frame / before.rate);
+  chain_destroy(&chain);
+  return true;
+}
+
 void performance_close(Performance* performance)
 {
-  for (size_t i = 0; i < performance->change_count; ++i) {
-    setting_destroy(&performance->changes[i].setting);
-  }
-  free(performance->changes);
-  meters_destroy(&performance->meters);
-  chain_destroy(&performance->chain);
+  close_chain(performance);
+  timeline_destroy(&performance->timeline);
   score_destroy(&performance->score);
-  world_free(performance->world);
+}
+
+bool performance_has_change_due(const Performance* performance)
+{
+  return end_of_due(performance) > performance->next_change;
 }
 
 uint32_t performance_begin(Performance* performance, uint32_t frames)
 {
   Chain* const chain = &performance->chain;
-  apply_due(performance, CONTROLS);
-  if (apply_due(performance, PARAMETERS) && !performance->venue.live) {
+  apply_due(performance, CHANGE_CONTROLS);
+  if (apply_due(performance, CHANGE_PARAMETERS) && !performance->venue.live) {
     chain_settle(chain);
   }
   finish_due(performance);
@@ -196,12 +206,10 @@ uint32_t performance_begin(Performance* performance, uint32_t frames)
   if (chain->fixed_block) {
     return chain->max_block;
   }
-  if (performance->next_change == performance->change_count) {
-    return frames;
-  }
   const uint64_t gap =
-      performance->changes[performance->next_change].frame - chain->frame;
-  return gap < frames ? (uint32_t)gap : frames;
+      change_frame(performance, performance->next_change) - chain->frame;
+  return transport_steady_frames(&performance->transport, chain->frame,
+                                 gap < frames ? (uint32_t)gap : frames);
 }
 
 static void send_message(Performance* self, uint32_t frame, const uint8_t* bytes,
@@ -215,8 +223,10 @@ static void send_score(Performance* self, uint32_t frames)
 {
   const uint64_t now = self->chain.frame;
   for (const MidiEvent* event; (event = score_take(&self->score, now + frames));) {
-    const uint64_t frame = score_frame(&self->score, event->seconds) - now;
-    send_message(self, (uint32_t)frame, event->bytes, event->size);
+    const uint64_t frame = score_frame(&self->score, event->seconds);
+    // A change of rate may round an event into the past.
+    send_message(self, frame > now ? (uint32_t)(frame - now) : 0, event->bytes,
+                 event->size);
   }
 }
 
@@ -229,29 +239,34 @@ void performance_send(Performance* performance, uint32_t frame, const uint8_t* b
 
 void performance_run(Performance* performance, uint32_t frames)
 {
+  Chain* const chain = &performance->chain;
   send_score(performance, frames);
-  chain_run(&performance->chain, frames);
+  chain_run(chain, frames, transport_take(&performance->transport, chain->frame));
   meters_read(&performance->meters);
 }
 
 bool performance_failed(Performance* performance, Error* error)
 {
-  Chain* const chain = &performance->chain;
-  if (chain_failed(chain, error)) {
+  const Chain* const chain = &performance->chain;
+  if (log_failed(&performance->errors, error)) {
     return true;
   }
-  if (chain->faulty) {
-    fail(error, "%s gave a sample that is NaN or infinite, at %.3f s",
-         instance_name(chain->faulty),
+  if (chain->faulty[0] && isfinite(chain->faulty_value)) {
+    fail(error,
+         "%s: the output holds the collector's poison at frame %" PRIu64 ": it read a "
+         "collected object, or past the end of one",
+         chain->faulty, chain->faulty_frame);
+  } else if (chain->faulty[0]) {
+    fail(error, "%s gave a sample that is NaN or infinite, at %.3f s", chain->faulty,
          (double)chain->faulty_frame / performance->venue.rate);
   }
-  return chain->faulty;
+  return chain->faulty[0];
 }
 
 bool performance_check_files(const Performance* performance, Error* error)
 {
   for (size_t i = 0; i < performance->next_change; ++i) {
-    const char* const path = performance->changes[i].setting.path;
+    const char* const path = performance->schedule.changes[i].setting.path;
     if (path && access(path, R_OK)) {
       return fail_file(error, "read", path);
     }

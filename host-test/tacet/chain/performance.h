@@ -8,42 +8,38 @@
 
 #include "chain.h"
 #include "meters.h"
+#include "schedule.h"
 #include "score.h"
-
-#include "hosting/setting.h"
-
-typedef struct {
-  double rate;
-  uint32_t block;
-  uint32_t input_channels; ///< Or AS_NEEDED
-  bool live;
-} Venue;
+#include "transport.h"
 
 typedef struct {
-  uint64_t frame;
-  size_t order; ///< Place on the command line
-  Setting setting;
-} Change;
-
-typedef struct {
+  const Request* request;
   Venue venue;
-  World* world;
+  World* world; ///< The caller's
+  InstanceOptions options;
   Chain chain;
   Score score;
+  Timeline timeline;
+  Transport transport;
   Meters meters;
-  Change* changes; ///< In time order
-  size_t change_count;
+  Schedule schedule;
   size_t next_change;
   uint64_t end; ///< The frame of the file's end or the last change
   uint64_t notes;
-  atomic_bool show_errors;
+  atomic_bool show_errors; ///< At other times they end the command, and show then
+  Log errors;              ///< Keeps the first of any plugin, even from its cleanup()
 } Performance;
 
 /// Leaves the plugins active, with every setting in effect and every file loaded.
 /// `performance` starts zeroed.  Call performance_close() whatever the result.
-bool performance_open(Performance* performance, const Request* request, Venue venue,
-                      Error* error);
+bool performance_open(Performance* performance, World* world, const Request* request,
+                      Venue venue, Error* error);
 
+/// Goes on from the same time in another venue, with new instances in the same state.
+/// The old ones stay if that fails.
+bool performance_move(Performance* performance, Venue venue, Error* error);
+
+/// May be called twice.
 void performance_close(Performance* performance);
 
 /// Makes the changes that are due, and returns the frames to run next: `frames`,
@@ -56,7 +52,11 @@ void performance_send(Performance* performance, uint32_t frame, const uint8_t* b
 
 void performance_run(Performance* performance, uint32_t frames);
 
+/// Whether the next block starts with a timed change.
+bool performance_has_change_due(const Performance* performance);
+
 /// Whether a plugin has logged an error or given a sample that is not finite.
+/// Also after performance_close().
 bool performance_failed(Performance* performance, Error* error);
 
 /// Fails if a parameter named a missing file and its plugin did not say so.

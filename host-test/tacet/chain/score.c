@@ -1,6 +1,7 @@
 #include "score.h"
 
-#include "request.h"
+#include "console.h"
+#include "held.h"
 
 #include <lv2/atom/util.h>
 #include <lv2/midi/midi.h>
@@ -9,92 +10,86 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define CHANNELS 16U
-#define KEYS 128U
-#define MESSAGE_SIZE 3U
-#define MAX_RELEASES (CHANNELS * (KEYS + 2U))
+#define NOTE_VELOCITY 100
 
-typedef struct {
-  bool keys[KEYS];
-  bool sustain;
-  bool sostenuto;
-} Held;
-
-bool is_note_on(const uint8_t* bytes, size_t size)
+/// Inserts a message after all that are no later, and returns where the next one goes.
+static uint8_t* add(MidiSong* song, uint8_t* at, double seconds, const uint8_t* message)
 {
-  return size == MESSAGE_SIZE && (bytes[0] & 0xF0U) == LV2_MIDI_MSG_NOTE_ON && bytes[2];
-}
-
-static void follow(Held* held, const MidiEvent* event)
-{
-  const uint8_t* const bytes = event->bytes;
-  const unsigned type = bytes[0] & 0xF0U;
-  if (type == LV2_MIDI_MSG_NOTE_ON || type == LV2_MIDI_MSG_NOTE_OFF) {
-    held->keys[bytes[1]] = is_note_on(bytes, event->size);
-  } else if (type == LV2_MIDI_MSG_CONTROLLER && bytes[1] == LV2_MIDI_CTL_SUSTAIN) {
-    held->sustain = bytes[2] >= 64;
-  } else if (type == LV2_MIDI_MSG_CONTROLLER && bytes[1] == LV2_MIDI_CTL_SOSTENUTO) {
-    held->sostenuto = bytes[2] >= 64;
+  size_t i = song->count++;
+  for (; i && song->events[i - 1].seconds > seconds; --i) {
+    song->events[i] = song->events[i - 1];
   }
+  song->events[i] = (MidiEvent){seconds, at, RELEASE_SIZE};
+  song->seconds = fmax(song->seconds, seconds);
+  return mempcpy(at, message, RELEASE_SIZE);
 }
 
-static uint8_t* add_release(MidiSong* song, uint8_t* at, unsigned status, unsigned data)
+static uint8_t* release_held(MidiSong* song, uint8_t* at, const char* path)
 {
-  memcpy(at, (uint8_t[]){(uint8_t)status, (uint8_t)data, 0}, MESSAGE_SIZE);
-  song->events[song->count++] = (MidiEvent){song->seconds, at, MESSAGE_SIZE};
-  return at + MESSAGE_SIZE;
-}
-
-// Single note-offs, since not every instrument obeys all-notes-off.
-static void release_held(Score* score)
-{
-  MidiSong* const song = &score->song;
-  Held held[CHANNELS] = {0};
+  Held held = {0};
   for (size_t i = 0; i < song->count; ++i) {
-    follow(&held[song->events[i].bytes[0] % CHANNELS], &song->events[i]);
+    held_follow(&held, song->events[i].bytes, song->events[i].size);
   }
-  uint8_t* at = score->releases;
-  for (unsigned c = 0; c < CHANNELS; ++c) {
-    for (unsigned key = 0; key < KEYS; ++key) {
-      if (held[c].keys[key]) {
-        at = add_release(song, at, LV2_MIDI_MSG_NOTE_OFF | c, key);
-        ++score->stuck_notes;
-      }
-    }
-    if (held[c].sustain) {
-      at = add_release(song, at, LV2_MIDI_MSG_CONTROLLER | c, LV2_MIDI_CTL_SUSTAIN);
-    }
-    if (held[c].sostenuto) {
-      at = add_release(song, at, LV2_MIDI_MSG_CONTROLLER | c, LV2_MIDI_CTL_SOSTENUTO);
-    }
+  if (held.keys) {
+    console_warn("'%s' leaves %zu note%s on; released at its end", path, held.keys,
+                 held.keys == 1 ? "" : "s");
+  }
+  for (uint8_t message[RELEASE_SIZE]; held_release(&held, message);) {
+    at = add(song, at, song->seconds, message);
+  }
+  return at;
+}
+
+static void warn_of_ports(MidiParts parts, const char* path)
+{
+  if (parts.moved) {
+    console_warn("'%s' uses the same channels on several MIDI ports; %zu part%s moved "
+                 "to a free channel",
+                 path, parts.moved, parts.moved == 1 ? " is" : "s are each");
+  }
+  if (parts.merged) {
+    console_warn("'%s' uses the same channels on several MIDI ports; %zu part%s share "
+                 "a channel, and may disturb the other's notes",
+                 path, parts.merged, parts.merged == 1 ? " has to" : "s have to");
   }
 }
 
-bool score_load(Score* score, const char* path, double rate, Error* error)
+bool score_load(Score* score, const Request* request, Error* error)
 {
-  *score = (Score){.rate = rate};
+  *score = (Score){0};
   MidiSong* const song = &score->song;
-  if (!midi_load(song, path, error)) {
+  const char* const path = request->midi;
+  if (path && !midi_load(song, path, error)) {
     return false;
   }
   if (song->seconds > MAX_SECONDS) {
     return fail(error, "'%s' lasts %.0f hours, and the limit is %d", path,
                 ceil(song->seconds / 3600.0), MAX_HOURS);
   }
+  const size_t most =
+      (size_t)MIDI_CHANNELS * HELD_PER_CHANNEL + 2 * request->notes.count;
   MidiEvent* const events =
-      realloc(song->events, (song->count + MAX_RELEASES) * sizeof(MidiEvent));
+      realloc(song->events, (song->count + most) * sizeof(MidiEvent));
   song->events = events ? events : song->events;
-  if (!events || !(score->releases = calloc(MAX_RELEASES, MESSAGE_SIZE))) {
+  if (!events || !(score->added = calloc(most, RELEASE_SIZE))) {
     return fail_memory(error);
   }
-  release_held(score);
+  warn_of_ports(song->parts, path);
+  uint8_t* at = release_held(song, score->added, path);
+  for (size_t i = 0; i < request->notes.count; ++i) {
+    Note note;
+    request_read_note(request->notes.items[i], &note, error);
+    at = add(song, at, 0.0, (uint8_t[]){LV2_MIDI_MSG_NOTE_ON, note.key, NOTE_VELOCITY});
+    at = add(song, at, note.seconds, (uint8_t[]){LV2_MIDI_MSG_NOTE_OFF, note.key, 64});
+  }
   return true;
 }
 
 void score_destroy(Score* score)
 {
   midi_destroy(&score->song);
-  free(score->releases);
+  free(score->added);
+  *score = (Score){0};
 }
 
 uint64_t score_frame(const Score* score, double seconds)

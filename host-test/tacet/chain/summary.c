@@ -29,10 +29,15 @@ static void print_text(FILE* out, const Summary* summary,
 {
   const Venue* const venue = &performance->venue;
   const uint32_t channels = performance->chain.output.count;
-  fprintf(out, "%s: %s, %u channel%s at %g Hz, %" PRIu64 " note%s\n",
-          venue->live ? "Played" : summary->output,
-          timecode((double)summary->frames / venue->rate).text, channels,
-          channels == 1 ? "" : "s", venue->rate, performance->notes,
+  fprintf(out, "%s: %s, ", venue->live ? "Played" : summary->output,
+          timecode((double)summary->frames / venue->rate).text);
+  if (summary->is_midi) {
+    fprintf(out, "%" PRIu64 " events, from ", summary->events);
+  } else {
+    fprintf(out, "%u channel%s at %g Hz, ", channels, channels == 1 ? "" : "s",
+            venue->rate);
+  }
+  fprintf(out, "%" PRIu64 " note%s\n", performance->notes,
           performance->notes == 1 ? "" : "s");
   if (venue->live) {
     fprintf(out, "  load            %.1f%% at most, %" PRIu64 " xruns\n",
@@ -42,7 +47,7 @@ static void print_text(FILE* out, const Summary* summary,
   }
   if (summary->peak > 0.0f) {
     fprintf(out, "  peak            %.1f dBFS\n", 20.0 * log10((double)summary->peak));
-  } else {
+  } else if (!summary->is_midi) {
     fputs("  peak            silence\n", out);
   }
   if (performance->meters.present) {
@@ -97,6 +102,7 @@ static void print_json(FILE* out, const Summary* summary,
     print_field(out, "xruns", (double)summary->xruns);
   } else {
     print_field(out, "speed", summary->speed);
+    print_field(out, "events", (double)summary->events);
     print_field(out, "latency", summary->latency);
     fprintf(out,
             "\"tail_cut\": %s, \"output\": ", summary->tail_cut ? "true" : "false");

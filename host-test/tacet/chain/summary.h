@@ -12,10 +12,12 @@ typedef struct {
   float peak;
   uint64_t clipped; ///< Frames beyond full scale
 
-  const char* output; ///< These four are for a render
+  const char* output; ///< These six are for a render
   double speed;       ///< As a multiple of real time
   uint32_t latency;
   bool tail_cut;
+  bool is_midi;
+  uint64_t events; ///< Written to a MIDI file
 
   uint64_t xruns; ///< These two are for playing live
   float peak_load;

@@ -19,13 +19,18 @@ typedef struct {
   uint64_t silent;   ///< How many of the latest were silent
 } Tail;
 
+static inline Tail tail_of(double seconds, double rate)
+{
+  return (Tail){.limit = (uint64_t)(seconds * rate + 0.5),
+                .patience = (uint64_t)(SILENT_SECONDS * rate)};
+}
+
 static inline Tail tail_start(const Request* request, double rate)
 {
-  const double limit = request->length >= 0.0 ? 0.0
-                       : request->tail >= 0.0 ? request->tail
-                                              : DEFAULT_TAIL;
-  return (Tail){.limit = (uint64_t)(limit * rate + 0.5),
-                .patience = (uint64_t)(SILENT_SECONDS * rate)};
+  return tail_of(request->length >= 0.0 ? 0.0
+                 : request->tail >= 0.0 ? request->tail
+                                        : DEFAULT_TAIL,
+                 rate);
 }
 
 static inline bool tail_is_over(const Tail* tail)

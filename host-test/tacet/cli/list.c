@@ -6,11 +6,10 @@
 #include "hosting/parameter.h"
 #include "hosting/state.h"
 
-#include <lv2/units/units.h>
-
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
 
 #define USUAL_RATE 48000.0 // For ranges that are given as fractions of the rate
 
@@ -28,27 +27,20 @@ static void list_plugins(World* world, bool ours)
     if (plugin_is_ours(plugin) == ours) {
       const char* const uri = plugin_uri(plugin);
       LilvNode* const name = lilv_plugin_get_name(plugin);
-      printf("%-10s %-44s %s\n", uri_tail(uri), uri, text_of(name));
+      const Path shortest = world_name(world, plugin);
+      const bool is_short = strlen(shortest.text) < strlen(uri);
+      printf("%-10s %-44s %s\n", is_short ? shortest.text : "-", uri, text_of(name));
       lilv_node_free(name);
     }
   }
 }
 
-static void print_unit(World* world, const LilvPlugin* plugin, const Port* port)
+static void print_range(const Range* range)
 {
-  LilvNode* const unit =
-      lilv_port_get(plugin, port->lilv, world_node(world, LV2_UNITS__unit));
-  if (!unit) {
-    return;
+  printf("%s%s", range->unit.symbol[0] ? " " : "", range->unit.symbol);
+  if (isfinite(range->minimum) || isfinite(range->maximum)) {
+    printf(" (%g to %g)", (double)range->minimum, (double)range->maximum);
   }
-  lilv_world_load_resource(world_lilv(world), world_node(world, LV2_UNITS_URI));
-  LilvNode* const symbol = lilv_world_get(world_lilv(world), unit,
-                                          world_node(world, LV2_UNITS__symbol), NULL);
-  const char* const text =
-      symbol || !lilv_node_is_uri(unit) ? text_of(symbol) : uri_tail(text_of(unit));
-  printf("%s%s", *text ? " " : "", text);
-  lilv_node_free(symbol);
-  lilv_node_free(unit);
 }
 
 static float value_of(const LilvScalePoint* point)
@@ -77,10 +69,7 @@ static void print_control(World* world, const LilvPlugin* plugin, const Port* po
   LilvNode* const name = lilv_port_get_name(plugin, port->lilv);
   printf("  %-20s %-22s %g", port->symbol, text_of(name), (double)port->initial);
   lilv_node_free(name);
-  print_unit(world, plugin, port);
-  if (isfinite(port->minimum) || isfinite(port->maximum)) {
-    printf(" (%g to %g)", (double)port->minimum, (double)port->maximum);
-  }
+  print_range(&(Range){port->minimum, port->maximum, port_unit(port, world, plugin)});
   LilvScalePoints* const points = lilv_port_get_scale_points(plugin, port->lilv);
   for (const LilvScalePoint* p = NULL; (p = next_choice(points, p));) {
     printf(", %g = %s", (double)value_of(p), text_of(lilv_scale_point_get_label(p)));
@@ -117,8 +106,11 @@ static void print_parameters(World* world, const LilvPlugin* plugin)
     const LilvNode* const parameter = lilv_nodes_get(parameters, i);
     LilvNode* const label = world_label(world, parameter);
     LilvNode* const type = parameter_type(world, parameter);
-    printf("  %-20s %-22s %s\n", uri_tail(text_of(parameter)), text_of(label),
+    printf("  %-20s %-22s %s", uri_tail(text_of(parameter)), text_of(label),
            uri_tail(text_of(type)));
+    const Range range = parameter_range(world, parameter);
+    print_range(&range);
+    putchar('\n');
     lilv_node_free(type);
     lilv_node_free(label);
   }

@@ -174,7 +174,10 @@ const LilvPlugin* bundles_load_one(LilvWorld* lilv, const char* folder, Error* e
   }
   lilv_node_free(bundle);
   if (count > 1) {
-    fail(error, "the bundle '%s' holds %u plugins: give a URI", folder, count);
+    fail(error,
+         "the bundle '%s' holds %u plugins: put the folder that holds it in "
+         "LV2_PATH, and give a URI",
+         folder, count);
   } else if (!count) {
     fail(error, "the bundle '%s' holds no plugin, or one that is also installed",
          folder);

@@ -4,11 +4,11 @@
 #include <stdio.h>
 #include <string.h>
 
-static void remember(Log* log, const char* text)
+void log_remember(Log* log, const char* plugin, const char* text)
 {
   // The exchange only picks one writer; the release publishes what it wrote.
   if (!atomic_exchange_explicit(&log->claimed, true, memory_order_relaxed)) {
-    fail(&log->first_error, "%s: %s", log->plugin, text);
+    fail(&log->first_error, "%s: %s", plugin, text);
     atomic_store_explicit(&log->failed, true, memory_order_release);
   }
 }
@@ -41,7 +41,7 @@ static int log_vprintf(LV2_Log_Handle handle, LV2_URID type, const char* format,
                          : type == log->urids->log_Warning ? LOG_WARNING
                                                            : LOG_NOTE;
   if (level == LOG_ERROR) {
-    remember(log, text);
+    log_remember(log, log->plugin, text);
   }
   if (log->sink) {
     log->sink(log->sink_data, log->plugin, level, text);

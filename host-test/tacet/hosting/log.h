@@ -33,6 +33,9 @@ typedef struct {
 void log_init(Log* log, const Urids* urids, const char* plugin, LogSink sink,
               void* sink_data);
 
+/// Keeps an error if it is the first.  The log may be merely zeroed.  Any thread.
+void log_remember(Log* log, const char* plugin, const char* text);
+
 /// Whether an error was logged; if so, fails with the first.  Any thread.
 bool log_failed(Log* log, Error* error);
 

@@ -1,6 +1,6 @@
 #include "midi.h"
 
-#include "midi_track.h"
+#include "midi_ports.h"
 #include "path.h"
 
 #include <stdio.h>
@@ -155,22 +155,48 @@ static double seconds_at(const Header* header, const TempoMark* mark, uint64_t t
          (double)(tick - mark->tick) * mark->tempo / (1e6 * header->ticks_per_quarter);
 }
 
+static void change_pace(MidiSong* song, double seconds, const TrackEvent* event)
+{
+  MidiPace* pace = &song->paces[song->pace_count - 1];
+  if (seconds > pace->seconds) {
+    song->paces[song->pace_count++] = *pace;
+    (++pace)->seconds = seconds;
+  }
+  if (event->kind == TRACK_TEMPO) {
+    pace->tempo = 60e6 / event->value;
+  } else {
+    pace->beats_per_bar = event->value / 256;
+    pace->beat_unit = event->value % 256;
+  }
+}
+
 static bool merge(MidiSong* song, TrackList* list, const Header* header, uint64_t end,
                   Error* error)
 {
-  if (!(song->events = calloc(list->count + 1, sizeof(MidiEvent)))) {
-    return fail_memory(error);
-  }
   if (list->count) {
+    song->parts = midi_ports_merge(list);
     qsort(list->events, list->count, sizeof(TrackEvent), compare_events);
   }
+  size_t messages = 0;
+  for (size_t i = 0; i < list->count; ++i) {
+    messages += list->events[i].kind == TRACK_MESSAGE;
+  }
+  song->events = calloc(messages + 1, sizeof(MidiEvent));
+  song->paces = calloc(list->count - messages + 1, sizeof(MidiPace));
+  if (!song->events || !song->paces) {
+    return fail_memory(error);
+  }
+  song->paces[song->pace_count++] = MIDI_DEFAULT_PACE;
   TempoMark mark = {.tempo = DEFAULT_TEMPO};
   for (size_t i = 0; i < list->count; ++i) {
     const TrackEvent* const event = &list->events[i];
     const double seconds = seconds_at(header, &mark, event->tick);
-    if (event->bytes) {
+    if (event->kind == TRACK_MESSAGE) {
       song->events[song->count++] = (MidiEvent){seconds, event->bytes, event->value};
     } else {
+      change_pace(song, seconds, event);
+    }
+    if (event->kind == TRACK_TEMPO) {
       mark = (TempoMark){event->tick, seconds, event->value};
     }
   }
@@ -225,6 +251,7 @@ bool midi_load(MidiSong* song, const char* path, Error* error)
 void midi_destroy(MidiSong* song)
 {
   free(song->events);
+  free(song->paces);
   free(song->storage);
   *song = (MidiSong){0};
 }

@@ -8,8 +8,12 @@ enum {
   SYSEX = 0xF0,
   SYSEX_END = 0xF7,
   META = 0xFF,
+  META_DEVICE_NAME = 0x09,
+  META_PORT = 0x21,
   META_END_OF_TRACK = 0x2F,
   META_TEMPO = 0x51,
+  META_METRE = 0x58,
+  MAX_UNIT_POWER = 7,
   END_OF_TRACK_SIZE = 4, ///< With its delta time
 };
 
@@ -18,6 +22,7 @@ typedef struct {
   Bytes* bytes;
   Error* error;
   uint64_t tick;
+  uint32_t port;
   uint8_t running_status; ///< Kept across meta and SysEx events, as real files need
   uint8_t* sysex;         ///< The start of a SysEx that awaits more pieces
   bool ended;
@@ -60,13 +65,16 @@ static bool add(TrackList* list, TrackEvent event, Error* error)
 
 bool track_add_tempo(TrackList* list, uint64_t tick, uint32_t tempo, Error* error)
 {
-  return add(list, (TrackEvent){.tick = tick, .value = tempo}, error);
+  return add(list, (TrackEvent){.tick = tick, .kind = TRACK_TEMPO, .value = tempo},
+             error);
 }
 
-static bool add_message(Reader* r, const uint8_t* begin, const uint8_t* end)
+static bool add_message(Reader* r, uint8_t* begin, const uint8_t* end)
 {
-  const TrackEvent event = {
-      .tick = r->tick, .bytes = begin, .value = (uint32_t)(end - begin)};
+  const TrackEvent event = {.tick = r->tick,
+                            .bytes = begin,
+                            .value = (uint32_t)(end - begin),
+                            .port = r->port};
   return add(r->list, event, r->error);
 }
 
@@ -101,6 +109,27 @@ static bool read_counted(Reader* r, Bytes* data)
   return read_quantity(r, &size) && take(r, size, data);
 }
 
+/// FNV-1a, which tells a file's few device names apart.
+static uint32_t hash(Bytes text)
+{
+  uint32_t sum = 2166136261U;
+  for (size_t i = 0; i < text.size; ++i) {
+    sum = (sum ^ text.at[i]) * 16777619U;
+  }
+  return sum;
+}
+
+static bool read_metre(Reader* r, Bytes data)
+{
+  if (data.size < 2 || !data.at[0] || data.at[1] > MAX_UNIT_POWER) {
+    return true;
+  }
+  const uint32_t metre = 256U * data.at[0] + (1U << data.at[1]);
+  return add(r->list,
+             (TrackEvent){.tick = r->tick, .kind = TRACK_METRE, .value = metre},
+             r->error);
+}
+
 static bool read_meta(Reader* r)
 {
   Bytes type;
@@ -114,6 +143,12 @@ static bool read_meta(Reader* r)
   }
   if (!read_counted(r, &data)) {
     return false;
+  }
+  if (*type.at == META_METRE) {
+    return read_metre(r, data);
+  }
+  if (data.size && (*type.at == META_PORT || *type.at == META_DEVICE_NAME)) {
+    r->port = *type.at == META_PORT ? data.at[0] : hash(data);
   }
   const bool is_tempo = *type.at == META_TEMPO && data.size >= 3;
   const uint32_t tempo = is_tempo ? bytes_big_endian(data.at, 3) : 0;
@@ -143,7 +178,7 @@ static bool read_sysex(Reader* r, uint8_t status)
   if (list->next_sysex[-1] != SYSEX_END) {
     return true;
   }
-  const uint8_t* const begin = r->sysex;
+  uint8_t* const begin = r->sysex;
   r->sysex = NULL;
   return add_message(r, begin, list->next_sysex);
 }

@@ -14,11 +14,19 @@ typedef struct {
   size_t size;
 } Bytes;
 
+typedef enum {
+  TRACK_MESSAGE, ///< Its value is the size of `bytes`
+  TRACK_TEMPO,   ///< Microseconds per quarter note
+  TRACK_METRE,   ///< 256 times the beats in a bar, plus the beat's unit
+} TrackEventKind;
+
 typedef struct {
   uint64_t tick;
-  const uint8_t* bytes; ///< A message, or null for a change of tempo
-  uint32_t value;       ///< The message's size, or microseconds per quarter note
-  uint32_t order;       ///< Place in the file, which decides between equal ticks
+  uint8_t* bytes;
+  TrackEventKind kind;
+  uint32_t value;
+  uint32_t port;  ///< Equal for tracks that go to the same MIDI port
+  uint32_t order; ///< Place in the file, which decides between equal ticks
 } TrackEvent;
 
 /// Messages and SysEx are stored apart, since a SysEx may come in pieces with

@@ -1,10 +1,10 @@
 #include "parameter.h"
 
 #include "path.h"
-#include "value.h"
 
 #include <lv2/atom/forge.h>
 #include <lv2/patch/patch.h>
+#include <lv2/units/units.h>
 
 #include <math.h>
 #include <stdlib.h>
@@ -50,6 +50,17 @@ static float limit(World* world, const LilvNode* parameter, const char* which,
   return value;
 }
 
+Range parameter_range(World* world, const LilvNode* parameter)
+{
+  LilvNode* const unit = lilv_world_get(world_lilv(world), parameter,
+                                        world_node(world, LV2_UNITS__unit), NULL);
+  const Range range = {limit(world, parameter, LV2_CORE__minimum, -INFINITY),
+                       limit(world, parameter, LV2_CORE__maximum, INFINITY),
+                       world_unit(world, unit)};
+  lilv_node_free(unit);
+  return range;
+}
+
 static bool forge_number(LV2_Atom_Forge* forge, LV2_URID type, double value,
                          Error* error)
 {
@@ -81,9 +92,8 @@ static bool forge_value(LV2_Atom_Forge* forge, World* world, const LilvNode* par
     return fail(error, "only numbers, switches, text and files can be set");
   }
   double value = 0.0;
-  return parse_value(text, limit(world, parameter, LV2_CORE__minimum, -INFINITY),
-                     limit(world, parameter, LV2_CORE__maximum, INFINITY), &value,
-                     error) &&
+  const Range range = parameter_range(world, parameter);
+  return parse_value(text, &range, &value, error) &&
          forge_number(forge, type, value, error);
 }
 

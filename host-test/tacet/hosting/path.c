@@ -45,6 +45,16 @@ Path path_parent(const Path* path)
   return parent;
 }
 
+char* path_resolve(const char* folder, const char* name)
+{
+  Path path;
+  Error ignored;
+  const bool relative = *name && *name != '/';
+  return strdup(relative && path_format(&path, &ignored, "%s/%s", folder, name)
+                    ? path.text
+                    : name);
+}
+
 bool path_exists(const char* path)
 {
   return !access(path, F_OK);

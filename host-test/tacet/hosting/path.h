@@ -23,6 +23,9 @@ bool path_expand(Path* path, const char* name, Error* error);
 /// The folder that holds an absolute path.
 Path path_parent(const Path* path);
 
+/// `name` within `folder`, unless it is absolute or empty.  The caller frees it.
+char* path_resolve(const char* folder, const char* name);
+
 bool path_exists(const char* path);
 
 /// Fails with "cannot VERB 'PATH': " and the text of errno.

@@ -4,8 +4,11 @@
 #include <lv2/core/lv2.h>
 #include <lv2/midi/midi.h>
 #include <lv2/patch/patch.h>
+#include <lv2/port-groups/port-groups.h>
 #include <lv2/port-props/port-props.h>
 #include <lv2/resize-port/resize-port.h>
+#include <lv2/time/time.h>
+#include <lv2/units/units.h>
 
 #include <math.h>
 #include <stdlib.h>
@@ -59,6 +62,29 @@ static PortType port_type(const Query* q)
                                         : PORT_OTHER;
 }
 
+static bool is_side_chain(const Query* q)
+{
+  LilvNode* const group =
+      lilv_port_get(q->plugin, q->port, world_node(q->world, LV2_PORT_GROUPS__group));
+  const bool grouped =
+      group && lilv_world_ask(world_lilv(q->world), group,
+                              world_node(q->world, LV2_PORT_GROUPS__sideChainOf), NULL);
+  lilv_node_free(group);
+  return grouped || has(q, LV2_CORE_PREFIX "isSideChain");
+}
+
+// Where the bounds are fractions of the rate, plugins give the default either way.
+static void describe_range(Port* port, const Query* q, double rate)
+{
+  const float scale = has(q, LV2_CORE__sampleRate) ? (float)rate : 1.0f;
+  const float maximum = number(q, LV2_CORE__maximum, INFINITY);
+  const float stated = number(q, LV2_CORE__default, 0.0f);
+  const float initial = stated <= fminf(maximum, 1.0f) ? scale * stated : stated;
+  port->minimum = scale * number(q, LV2_CORE__minimum, -INFINITY);
+  port->maximum = scale * maximum;
+  port->initial = fminf(fmaxf(initial, port->minimum), port->maximum);
+}
+
 static void describe(Port* port, const Query* q, double rate)
 {
   port->lilv = q->port;
@@ -66,7 +92,8 @@ static void describe(Port* port, const Query* q, double rate)
   port->type = port_type(q);
   port->is_input = is_a(q, LV2_CORE__InputPort);
   port->is_optional = has(q, LV2_CORE__connectionOptional);
-  port->is_side_chain = has(q, LV2_CORE_PREFIX "isSideChain");
+  port->is_side_chain = is_side_chain(q);
+  port->has_time = port->type == PORT_ATOM && supports(q, LV2_TIME__Position);
   port->has_midi = port->type == PORT_ATOM && supports(q, LV2_MIDI__MidiEvent);
   port->has_patch = port->type == PORT_ATOM && supports(q, LV2_PATCH__Message);
   if (port->type == PORT_CONTROL && port->is_input) {
@@ -76,12 +103,7 @@ static void describe(Port* port, const Query* q, double rate)
     port->is_latency =
         has(q, LV2_CORE__reportsLatency) || is_designated(q, LV2_CORE__latency);
   }
-
-  const float scale = has(q, LV2_CORE__sampleRate) ? (float)rate : 1.0f;
-  port->minimum = scale * number(q, LV2_CORE__minimum, -INFINITY);
-  port->maximum = scale * number(q, LV2_CORE__maximum, INFINITY);
-  port->initial =
-      number(q, LV2_CORE__default, fminf(fmaxf(0.0f, port->minimum), port->maximum));
+  describe_range(port, q, rate);
 }
 
 static uint32_t buffer_size(const Port* port, const Query* q, uint32_t max_block,
@@ -117,6 +139,15 @@ bool port_init(Port* port, World* world, const LilvPlugin* plugin, uint32_t inde
     port_set_value(port, port->initial);
   }
   return true;
+}
+
+Unit port_unit(const Port* port, World* world, const LilvPlugin* plugin)
+{
+  LilvNode* const node =
+      lilv_port_get(plugin, port->lilv, world_node(world, LV2_UNITS__unit));
+  const Unit unit = world_unit(world, node);
+  lilv_node_free(node);
+  return unit;
 }
 
 void port_destroy(Port* port)

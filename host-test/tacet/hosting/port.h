@@ -28,9 +28,10 @@ typedef struct {
   bool is_free_wheel; ///< Tells the plugin that it runs faster than real time
   bool has_midi;      ///< An atom port that supports MIDI events
   bool has_patch;     ///< An atom port that supports patch messages
+  bool has_time;      ///< An atom port that supports time:Position
   float minimum;      ///< -INFINITY if not stated
   float maximum;      ///< INFINITY if not stated
-  float initial;      ///< The default, or else the value in range nearest to 0
+  float initial;      ///< The value in range nearest to the default, or else to 0
   uint32_t size;      ///< Bytes in `buffer`
   void* buffer;       ///< One float, a block of floats, or an LV2_Atom_Sequence
 } Port;
@@ -38,6 +39,9 @@ typedef struct {
 /// Describes port `index` and allocates its buffer, with every page touched.
 bool port_init(Port* port, World* world, const LilvPlugin* plugin, uint32_t index,
                double rate, uint32_t max_block, uint32_t atom_size, Error* error);
+
+/// The unit of a control or CV port.  Main thread only.
+Unit port_unit(const Port* port, World* world, const LilvPlugin* plugin);
 
 void port_destroy(Port* port);
 

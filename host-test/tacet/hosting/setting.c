@@ -55,27 +55,46 @@ static bool has_setting(const Instance* instance, const char* name)
 
 static void explain_unknown(const Scope* scope, const char* name, Error* error)
 {
+  const char* separator = "; see";
+  bool any = false;
+  fail(error, "no control input or parameter is called '%s'", name);
   for (size_t i = 0; i < scope->count; ++i) {
+    const Instance* const instance = scope->instances[i];
     if (in_scope(scope, i)) {
-      fail(error, "no control input or parameter is called '%s'; see 'tacet list %s'",
-           name,
-           scope->plugin || scope->count == 1 ? instance_name(scope->instances[i])
-                                              : "PLUGIN");
-      return;
+      fail_further(
+          error, "%s 'tacet list %s'", separator,
+          world_name(instance_world(instance), instance_plugin(instance)).text);
+      separator = " and";
+      any = true;
     }
   }
-  fail(error, "no plugin in the chain is called '%.*s'", (int)scope->plugin_length,
-       scope->plugin);
+  if (!any) {
+    fail(error, "no plugin in the chain is called '%.*s'", (int)scope->plugin_length,
+         scope->plugin);
+  }
+}
+
+static bool has_namesake(const Scope* scope, size_t index)
+{
+  const char* const name = instance_name(scope->instances[index]);
+  size_t count = 0;
+  for (size_t i = 0; i < scope->count; ++i) {
+    count += names_instance(name, strlen(name), scope->instances[i], i);
+  }
+  return count > 1;
 }
 
 static void explain_ambiguous(const Scope* scope, const char* name, Error* error)
 {
-  fail(error, "several plugins have '%s'; put a name or a position in front:", name);
+  fail(error, "several plugins have '%s'; say which:", name);
   const char* separator = "";
   for (size_t i = 0; i < scope->count; ++i) {
     if (in_scope(scope, i) && has_setting(scope->instances[i], name)) {
-      fail_further(error, "%s %s.%s or %zu.%s", separator,
-                   instance_name(scope->instances[i]), name, i + 1, name);
+      fail_further(error, "%s", separator);
+      if (!has_namesake(scope, i)) {
+        fail_further(error, " %s.%s or", instance_name(scope->instances[i]), name);
+      }
+      fail_further(error, " %zu.%s", i + 1, name);
       separator = ",";
     }
   }
@@ -118,8 +137,12 @@ static bool parse_control(Setting* setting, const Instance* instance, const char
 {
   const Port* const port = setting->port;
   double value = 0.0;
+  const Range range = {
+      port->minimum, port->maximum,
+      port_unit(port, instance_world(instance), instance_plugin(instance))};
   const bool is_number = parse_number(text, &value);
-  bool valid = parse_value(text, port->minimum, port->maximum, &value, error);
+  bool valid = parse_value(text, &range, &value, error);
+  const bool is_value = is_number && valid; // Else "16" may be a label
 
   LilvScalePoints* const points =
       lilv_port_get_scale_points(instance_plugin(instance), port->lilv);
@@ -128,7 +151,7 @@ static bool parse_control(Setting* setting, const Instance* instance, const char
   {
     const LilvScalePoint* const point = lilv_scale_points_get(points, i);
     const char* const label = lilv_node_as_string(lilv_scale_point_get_label(point));
-    if (!is_number && !strcasecmp(label, text)) {
+    if (!is_value && !strcasecmp(label, text)) {
       value = (double)lilv_node_as_float(lilv_scale_point_get_value(point));
       valid = true;
     } else if (!valid) {
@@ -148,6 +171,7 @@ static bool parse(Setting* setting, Scope scope, const char* name, const char* v
   if (!instance) {
     return false;
   }
+  setting->instance = instance;
   if ((setting->port = find_control(instance, name))) {
     return parse_control(setting, instance, value, error);
   }
@@ -177,6 +201,19 @@ bool setting_parse(Setting* setting, Instance* const* instances, size_t count,
   }
   free(name);
   return valid;
+}
+
+Port* setting_find_cv(Instance* const* instances, size_t count, const char* name,
+                      Error* error)
+{
+  const Instance* const instance =
+      find_owner((Scope){.instances = instances, .count = count}, &name, error);
+  Port* const port = instance ? find_control(instance, name) : NULL;
+  if (instance && (!port || port->type != PORT_CV)) {
+    fail(error, "'%s' is not a CV input", name);
+    return NULL;
+  }
+  return port;
 }
 
 void setting_destroy(Setting* setting)

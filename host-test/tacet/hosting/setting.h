@@ -8,6 +8,7 @@
 #include <lv2/atom/atom.h>
 
 typedef struct {
+  const Instance* instance;
   Port* port;        ///< The control, or the port that takes `message`
   float value;       ///< For a control
   LV2_Atom* message; ///< For a parameter, a patch:Set; else null
@@ -18,6 +19,10 @@ typedef struct {
 /// position from 1.  On failure there is nothing to destroy.
 bool setting_parse(Setting* setting, Instance* const* instances, size_t count,
                    const char* text, Error* error);
+
+/// Finds the CV input "[PLUGIN.]NAME".
+Port* setting_find_cv(Instance* const* instances, size_t count, const char* name,
+                      Error* error);
 
 void setting_destroy(Setting* setting);
 

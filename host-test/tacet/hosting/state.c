@@ -70,13 +70,14 @@ bool state_fits(const Instance* instance, const LilvState* state, Error* error)
   return fitting.fits;
 }
 
-LilvState* state_capture_with(Instance* instance, StateFiles* files, Error* error)
+static LilvState* capture(Instance* instance, StateFiles* files,
+                          LilvGetPortValueFunc get_control, Error* error)
 {
   StateProxy proxy;
   state_proxy_init(&proxy, instance, files);
   LilvState* const state = lilv_state_new_from_instance(
       instance_plugin(instance), &proxy.lilv, world_map(instance_world(instance)), NULL,
-      NULL, NULL, NULL, get_value, instance, LV2_STATE_IS_POD | LV2_STATE_IS_PORTABLE,
+      NULL, NULL, NULL, get_control, instance, LV2_STATE_IS_POD | LV2_STATE_IS_PORTABLE,
       instance_features(instance));
   if (!state) {
     fail(error, "%s: cannot capture the state", instance_name(instance));
@@ -85,6 +86,16 @@ LilvState* state_capture_with(Instance* instance, StateFiles* files, Error* erro
     return NULL;
   }
   return state;
+}
+
+LilvState* state_capture_with(Instance* instance, StateFiles* files, Error* error)
+{
+  return capture(instance, files, get_value, error);
+}
+
+LilvState* state_capture_stored(Instance* instance, StateFiles* files, Error* error)
+{
+  return capture(instance, files, NULL, error);
 }
 
 bool state_restore_with(Instance* instance, const LilvState* state, StateFiles* files,

@@ -18,6 +18,9 @@ LilvState* state_capture_with(Instance* instance, StateFiles* files, Error* erro
 bool state_restore_with(Instance* instance, const LilvState* state, StateFiles* files,
                         Error* error);
 
+/// Captures only what the plugin stores, and so reads no control while it runs.
+LilvState* state_capture_stored(Instance* instance, StateFiles* files, Error* error);
+
 /// Fails if the state has a value that no control of the plugin can take.
 bool state_fits(const Instance* instance, const LilvState* state, Error* error);
 

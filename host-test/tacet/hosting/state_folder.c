@@ -29,13 +29,7 @@ typedef struct {
 
 static char* absolute_path(LV2_State_Map_Path_Handle handle, const char* name)
 {
-  Folder* const self = handle;
-  Path path;
-  const bool relative = *name && *name != '/';
-  return strdup(relative &&
-                        path_format(&path, &self->error, "%s/%s", self->path.text, name)
-                    ? path.text
-                    : name);
+  return path_resolve(((Folder*)handle)->path.text, name);
 }
 
 static char* make_path(LV2_State_Make_Path_Handle handle, const char* name)

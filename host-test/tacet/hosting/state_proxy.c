@@ -45,7 +45,7 @@ static LV2_State_Status store(LV2_State_Handle handle, uint32_t key, const void*
   World* const world = instance_world(self->instance);
   const Urids* const urids = world_urids(world);
   self->stored = true;
-  if (!self->files || type != urids->atom_Path) {
+  if (!self->files || !self->files->make_path.path || type != urids->atom_Path) {
     return self->store(self->state, key, value, size, type, flags);
   }
   const size_t length = strnlen(value, size);

@@ -9,16 +9,16 @@
 
 #include <lv2/state/state.h>
 
-/// The files of a state that is kept in a folder.
+/// Where the files of a state are.
 typedef struct {
-  LV2_State_Map_Path map_path; ///< Given to the plugin in place of lilv's
-  LV2_State_Make_Path make_path;
+  LV2_State_Map_Path map_path;   ///< Given to the plugin in place of lilv's
+  LV2_State_Make_Path make_path; ///< Only for a state that is being saved to a folder
 } StateFiles;
 
 typedef struct {
   LilvInstance lilv; ///< To give to lilv
   Instance* instance;
-  StateFiles* files; ///< Or null, for a state in memory or a preset
+  StateFiles* files; ///< Or null, to leave them to lilv
   LV2_State_Store_Function store;
   LV2_State_Handle state;
   bool stored; ///< The plugin had something to save

@@ -6,6 +6,7 @@
 #include <lv2/atom/atom.h>
 #include <lv2/log/log.h>
 #include <lv2/midi/midi.h>
+#include <lv2/units/units.h>
 
 #include <assert.h>
 #include <stdlib.h>
@@ -17,7 +18,9 @@
 
 struct World {
   LilvWorld* lilv;
-  UriMap uris;
+  UriMap own_uris;
+  UriMap* uris;
+  bool by_folder; ///< Some plugin may be known only because its bundle was named
   Urids urids;
   LilvNode* nodes[MAX_NODES];
   size_t node_count;
@@ -43,21 +46,26 @@ static void map_urids(World* world)
   };
 }
 
-/// Loads the bundle in `folder`, or all if that is null.
-static World* create(const char* folder, Error* error)
+World* world_new_beside(World* other, Error* error)
 {
   World* const world = calloc(1, sizeof(World));
-  if (!world) {
+  if (!world || !(world->lilv = lilv_world_new())) {
+    free(world);
     fail_memory(error);
     return NULL;
   }
-  uri_map_init(&world->uris);
+  uri_map_init(&world->own_uris);
+  world->uris = other ? other->uris : &world->own_uris;
   map_urids(world);
-  world->lilv = lilv_world_new();
-  const bool loaded = !world->lilv ? fail_memory(error)
-                      : folder     ? bundles_load(world->lilv, folder, error)
-                                   : bundles_load_all(world->lilv, error);
-  if (!loaded) {
+  return world;
+}
+
+/// Loads the bundle in `folder`, or all if that is null.
+static World* create(const char* folder, Error* error)
+{
+  World* const world = world_new_beside(NULL, error);
+  if (world && !(folder ? bundles_load(world->lilv, folder, error)
+                        : bundles_load_all(world->lilv, error))) {
     world_free(world);
     return NULL;
   }
@@ -81,7 +89,7 @@ void world_free(World* world)
       lilv_node_free(world->nodes[i]);
     }
     lilv_world_free(world->lilv);
-    uri_map_destroy(&world->uris);
+    uri_map_destroy(&world->own_uris);
     free(world);
   }
 }
@@ -122,10 +130,48 @@ const LilvPlugin* world_find(World* world, const char* name, Error* error)
     return count == 1 ? found : NULL;
   }
   if (!strstr(name, "://") && (strchr(name, '/') || strstr(name, ".lv2"))) {
+    world->by_folder = true;
     return bundles_load_one(world->lilv, name, error);
   }
   explain_unknown(plugins, name, error);
   return NULL;
+}
+
+static Path shell_word(const char* text)
+{
+  static const char plain[] = "abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ"
+                              "0123456789#%+,-./:=@_";
+  Path word = {""};
+  size_t length = 0;
+  for (const char* c = text; *c && length + 2 < sizeof(word.text); ++c) {
+    if (!strchr(plain, *c) && (unsigned char)*c < 0x80) {
+      word.text[length++] = '\\';
+    }
+    word.text[length++] = *c;
+  }
+  return word;
+}
+
+Path world_name(World* world, const LilvPlugin* plugin)
+{
+  const LilvPlugins* const plugins = lilv_world_get_all_plugins(world->lilv);
+  const LilvNode* const bundle = lilv_plugin_get_bundle_uri(plugin);
+  const char* const uri = plugin_uri(plugin);
+  unsigned namesakes = 0;
+  unsigned neighbours = 0;
+  LILV_FOREACH(plugins, i, plugins)
+  {
+    const LilvPlugin* const other = lilv_plugins_get(plugins, i);
+    namesakes += !strcmp(uri_tail(plugin_uri(other)), uri_tail(uri));
+    neighbours += lilv_node_equals(lilv_plugin_get_bundle_uri(other), bundle);
+  }
+  char* const folder = world->by_folder && neighbours == 1
+                           ? lilv_file_uri_parse(lilv_node_as_uri(bundle), NULL)
+                           : NULL;
+  const bool is_short = namesakes == 1 || plugin_is_ours(plugin);
+  const Path name = shell_word(folder ? folder : is_short ? uri_tail(uri) : uri);
+  lilv_free(folder);
+  return name;
 }
 
 LilvWorld* world_lilv(World* world)
@@ -140,17 +186,17 @@ const Urids* world_urids(const World* world)
 
 LV2_URID_Map* world_map(World* world)
 {
-  return &world->uris.map;
+  return &world->uris->map;
 }
 
 LV2_URID_Unmap* world_unmap(World* world)
 {
-  return &world->uris.unmap;
+  return &world->uris->unmap;
 }
 
 LV2_URID world_urid(World* world, const char* uri)
 {
-  return world->uris.map.map(world->uris.map.handle, uri);
+  return world->uris->map.map(world->uris->map.handle, uri);
 }
 
 const LilvNode* world_node(World* world, const char* uri)
@@ -169,6 +215,20 @@ LilvNode* world_label(World* world, const LilvNode* subject)
   LilvNode* const label = lilv_world_get(world_lilv(world), subject,
                                          world_node(world, LILV_NS_RDFS "label"), NULL);
   return label ? label : lilv_node_duplicate(subject);
+}
+
+Unit world_unit(World* world, const LilvNode* unit)
+{
+  if (!unit) {
+    return (Unit){""};
+  }
+  const char* const name =
+      lilv_node_is_uri(unit) ? uri_tail(lilv_node_as_uri(unit)) : "";
+  LilvNode* const symbol =
+      lilv_world_get(world->lilv, unit, world_node(world, LV2_UNITS__symbol), NULL);
+  const Unit found = unit_named(name, symbol ? lilv_node_as_string(symbol) : name);
+  lilv_node_free(symbol);
+  return found;
 }
 
 const char* plugin_uri(const LilvPlugin* plugin)

@@ -4,6 +4,8 @@
 #define HOST_WORLD_H
 
 #include "error.h"
+#include "path.h"
+#include "unit.h"
 
 #include <lilv/lilv.h>
 #include <lv2/urid/urid.h>
@@ -35,12 +37,19 @@ World* world_new(Error* error);
 /// A world of one bundle, in which a plugin may have the URI of an installed one.
 World* world_new_with_bundle(const char* folder, Error* error);
 
+/// A world with no bundles yet, whose URIDs are those of `other`, which must outlive
+/// it.  It can hold another version of one of the other's plugins.
+World* world_new_beside(World* other, Error* error);
+
 /// Frees the world, which its instances must not outlive.  Null is allowed.
 void world_free(World* world);
 
 /// Finds a plugin by URI, by our short name, by the tail of its URI, or by the
 /// folder of a bundle that holds no other.
 const LilvPlugin* world_find(World* world, const char* name, Error* error);
+
+/// The shortest name by which another command would find the plugin, as a shell's word.
+Path world_name(World* world, const LilvPlugin* plugin);
 
 LilvWorld* world_lilv(World* world);
 const Urids* world_urids(const World* world);
@@ -57,6 +66,9 @@ const LilvNode* world_node(World* world, const char* uri);
 
 /// The label of a preset or the like, or else its URI.  The caller frees it.
 LilvNode* world_label(World* world, const LilvNode* subject);
+
+/// The unit that a node describes, which may be null.
+Unit world_unit(World* world, const LilvNode* unit);
 
 const char* plugin_uri(const LilvPlugin* plugin);
 

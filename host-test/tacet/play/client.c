@@ -1,20 +1,18 @@
 #include "client.h"
 
-#include <jack/midiport.h>
+#include "cycle.h"
 
-#include <math.h>
 #include <pthread.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
 #include <time.h>
 
-#define FADE_SECONDS 0.02
-#define REPORT_SECONDS 0.05
 #define CLOSE_SECONDS 3
 
 // The atomics here are flags and counters that publish no other data, and so are
-// relaxed.  jack_activate() and jack_deactivate() hand the performance over.
+// relaxed.  jack_activate() and jack_deactivate() hand the performance over, and
+// so do the rings.
 
 Phase client_phase(Client* client)
 {
@@ -49,118 +47,60 @@ const Status* client_status(Client* client)
   return &client->status;
 }
 
-/// One call of process(), which may take several runs of the chain.
-typedef struct {
-  Bus in;
-  Bus out;
-  void* midi;
-  uint32_t next_event;
-  uint32_t done; ///< Frames
-} Cycle;
-
-static Bus jack_bus(jack_port_t* const* ports, uint32_t count, uint32_t frames)
+void client_order(Client* client, Message order)
 {
-  Bus bus = {.count = count};
-  for (uint32_t c = 0; c < count; ++c) {
-    bus.channels[c] = jack_port_get_buffer(ports[c], frames);
-  }
-  return bus;
+  ring_write(&client->orders, sizeof(order), &order); // At most two are ever waiting
 }
 
-static void take_input(Client* client, Cycle* cycle, uint32_t frames)
+const Message* client_reply(Client* client)
 {
-  const Bus* const input = &client->performance.chain.input;
-  for (uint32_t c = 0; c < cycle->in.count; ++c) {
-    memcpy(input->channels[c], cycle->in.channels[c] + cycle->done,
-           frames * sizeof(float));
-  }
-  bus_mend(input, frames);
-
-  const uint32_t count = cycle->midi ? jack_midi_get_event_count(cycle->midi) : 0;
-  for (jack_midi_event_t event; cycle->next_event < count; ++cycle->next_event) {
-    if (jack_midi_event_get(&event, cycle->midi, cycle->next_event) ||
-        event.time >= cycle->done + frames) {
-      break;
-    }
-    performance_send(&client->performance, event.time - cycle->done, event.buffer,
-                     (uint32_t)event.size);
-  }
+  uint32_t size = 0;
+  return ring_read(&client->replies, &size);
 }
 
-static void give_output(Client* client, const Cycle* cycle, uint32_t frames)
+static uint32_t jack_rate(Client* client)
 {
-  const Bus* const output = &client->performance.chain.output;
-  const float fade_step =
-      (float)(1.0 / (FADE_SECONDS * client->performance.venue.rate));
-  for (uint32_t i = 0; i < frames && client->gain > 0.0f; ++i) {
-    const float level = bus_level(output, i);
-    if (client->summary.frames >= client->body && tail_is_over(&client->tail)) {
-      client_advance(client, PHASE_FADING);
-    } else if (client->summary.frames >= client->body) {
-      tail_add(&client->tail, level);
-    }
-    if (client_phase(client) == PHASE_PLAYING) {
-      summary_add(&client->summary, level);
-    } else {
-      client->gain = fmaxf(client->gain - fade_step, 0.0f);
-    }
-    for (uint32_t c = 0; c < cycle->out.count; ++c) {
-      cycle->out.channels[c][cycle->done + i] = client->gain * output->channels[c][i];
-    }
-  }
+  return atomic_load_explicit(&client->rate, memory_order_relaxed);
 }
 
-static void report(Client* client)
+static int set_rate(jack_nframes_t rate, void* client)
 {
-  const Performance* const performance = &client->performance;
-  const uint64_t now = performance->chain.frame;
-  if (now >= client->next_report) {
-    const Status status = {now, performance->notes, performance->meters.latest};
-    ring_write(&client->reports, sizeof(status), &status);
-    client->next_report = now + (uint64_t)(REPORT_SECONDS * performance->venue.rate);
-  }
-}
-
-static void run_cycle(Client* client, Cycle* cycle, uint32_t total)
-{
-  Performance* const performance = &client->performance;
-  Chain* const chain = &performance->chain;
-  const bool free_wheeling = client_is_free_wheeling(client);
-  chain_set_free_wheel(chain, free_wheeling);
-  while (cycle->done < total) {
-    const uint32_t rest = total - cycle->done;
-    const uint32_t frames = performance_begin(
-        performance, rest < chain->max_block ? rest : chain->max_block);
-    take_input(client, cycle, frames);
-    performance_run(performance, frames);
-    give_output(client, cycle, frames);
-    cycle->done += frames;
-    if (free_wheeling) { // There is no deadline, and the main thread would fall behind
-      chain_work(chain);
-    }
-  }
-  report(client);
-}
-
-static int process(jack_nframes_t frames, void* data)
-{
-  Client* const client = data;
-  const Chain* const chain = &client->performance.chain;
-  Cycle cycle = {.in = jack_bus(client->inputs, chain->input.count, frames),
-                 .out = jack_bus(client->outputs, chain->output.count, frames),
-                 .midi =
-                     client->midi ? jack_port_get_buffer(client->midi, frames) : NULL};
-  bus_copy(&cycle.out, &(Bus){0}, frames);
-  if (chain->fixed_block && frames % chain->max_block) {
-    client_advance(client, PHASE_WRONG_BLOCK);
-  } else if (client->gain <= 0.0f) {
-    client_advance(client, PHASE_DONE);
-  }
-  const Phase phase = client_phase(client);
-  if (phase == PHASE_PLAYING || phase == PHASE_FADING) {
-    run_cycle(client, &cycle, frames);
+  if (rate) { // PipeWire has none while it is idle
+    atomic_store_explicit(&((Client*)client)->rate, rate, memory_order_relaxed);
   }
   return 0;
+}
+
+bool client_rate_has_changed(Client* client)
+{
+  return jack_rate(client) != (uint32_t)client->performance.venue.rate;
+}
+
+static void plan_end(Client* client)
+{
+  const Performance* const performance = &client->performance;
+  const Request* const request = performance->request;
+  client->tail = tail_start(request, performance->venue.rate);
+  client->body = request->length >= 0.0
+                     ? score_frame(&performance->score, request->length)
+                 : request->midi || request->notes.count ? performance->end
+                                                         : UINT64_MAX;
+}
+
+bool client_follow_rate(Client* client, Error* error)
+{
+  Performance* const performance = &client->performance;
+  const double played = (double)client->summary.frames / performance->venue.rate;
+  Venue venue = performance->venue;
+  venue.rate = jack_rate(client);
+  venue.block = jack_get_buffer_size(client->jack);
+  if (!performance_move(performance, venue, error)) {
+    return fail_within(error, "JACK's sample rate is now %g Hz", venue.rate);
+  }
+  client->summary.frames = score_frame(&performance->score, played);
+  client->next_report = 0;
+  plan_end(client);
+  return true;
 }
 
 static int count_xrun(void* client)
@@ -209,15 +149,14 @@ static bool join(Client* client, const char* name, Error* error)
               server ? server : "default");
 }
 
-static bool add_audio_ports(Client* client, jack_port_t** ports, uint32_t count,
+static bool add_audio_ports(Client* client, JackPorts* ports, uint32_t count,
                             const char* prefix, unsigned long flags)
 {
-  for (uint32_t c = 0; c < count; ++c) {
+  for (; ports->count < count; ++ports->count) {
     char name[32];
-    snprintf(name, sizeof(name), "%s_%u", prefix, c + 1);
-    ports[c] =
-        jack_port_register(client->jack, name, JACK_DEFAULT_AUDIO_TYPE, flags, 0);
-    if (!ports[c]) {
+    snprintf(name, sizeof(name), "%s_%u", prefix, ports->count + 1);
+    if (!(ports->channels[ports->count] = jack_port_register(
+              client->jack, name, JACK_DEFAULT_AUDIO_TYPE, flags, 0))) {
       return false;
     }
   }
@@ -232,46 +171,29 @@ static bool add_ports(Client* client, Error* error)
                                       JackPortIsInput, 0);
   }
   return ((client->midi || !chain->takes_midi) &&
-          add_audio_ports(client, client->inputs, chain->input.count, "in",
+          add_audio_ports(client, &client->inputs, chain->input.count, "in",
                           JackPortIsInput) &&
-          add_audio_ports(client, client->outputs, chain->output.count, "out",
+          add_audio_ports(client, &client->sides, chain->side.count, "side",
+                          JackPortIsInput) &&
+          add_audio_ports(client, &client->outputs, chain->output.count, "out",
                           JackPortIsOutput)) ||
          fail(error, "the JACK server has no ports to spare");
-}
-
-static bool open_performance(Client* client, const Request* request, Error* error)
-{
-  Performance* const performance = &client->performance;
-  const Venue venue = {.rate = jack_get_sample_rate(client->jack),
-                       .block = jack_get_buffer_size(client->jack),
-                       .input_channels = AS_NEEDED,
-                       .live = true};
-  if (!performance_open(performance, request, venue, error)) {
-    return false;
-  }
-  client->gain = 1.0f;
-  client->tail = tail_start(request, venue.rate);
-  client->body = request->length >= 0.0
-                     ? score_frame(&performance->score, request->length)
-                 : request->midi ? performance->end
-                                 : UINT64_MAX;
-  explicit_bzero(&client->reports, sizeof(Ring)); // Touches its pages
-  return true;
 }
 
 static bool activate(Client* client, Error* error)
 {
   jack_on_shutdown(client->jack, lose_server, client);
-  return (!jack_set_process_callback(client->jack, process, client) &&
+  return (!jack_set_process_callback(client->jack, cycle_process, client) &&
+          !jack_set_sample_rate_callback(client->jack, set_rate, client) &&
           !jack_set_xrun_callback(client->jack, count_xrun, client) &&
           !jack_set_freewheel_callback(client->jack, set_free_wheel, client) &&
           !jack_activate(client->jack)) ||
          fail(error, "the JACK server would not start the client");
 }
 
-bool client_open(Client* client, const Request* request, Error* error)
+/// JACK's threads inherit the mask, which keeps Ctrl-C off the audio thread.
+static sigset_t block_stops(void)
 {
-  // JACK's threads inherit the mask, which keeps Ctrl-C off the audio thread.
   sigset_t stops;
   sigset_t before;
   sigemptyset(&stops);
@@ -279,16 +201,42 @@ bool client_open(Client* client, const Request* request, Error* error)
   sigaddset(&stops, SIGTERM);
   sigaddset(&stops, SIGHUP);
   pthread_sigmask(SIG_BLOCK, &stops, &before);
-  bool open =
+  return before;
+}
+
+bool client_join(Client* client, const Request* request, Venue* venue, Error* error)
+{
+  const sigset_t before = block_stops();
+  const bool joined =
       join(client, request->client_name ? request->client_name : "tacet", error);
   pthread_sigmask(SIG_SETMASK, &before, NULL);
+  if (joined) {
+    set_rate(jack_get_sample_rate(client->jack), client);
+    *venue = (Venue){.rate = jack_rate(client),
+                     .block = jack_get_buffer_size(client->jack),
+                     .input_channels = AS_NEEDED,
+                     .side_channels = AS_NEEDED,
+                     .live = true};
+  }
+  return joined;
+}
 
-  open = open && open_performance(client, request, error) && add_ports(client, error);
+bool client_start(Client* client, Error* error)
+{
+  if (!client->performance.chain.output.count) {
+    return fail(error, "no plugin in the chain has an audio output");
+  }
+  client->gain = 1.0f;
+  client->status.changes_made = client->performance.next_change;
+  plan_end(client);
+  explicit_bzero(&client->reports, sizeof(Ring)); // Touches their pages
+  explicit_bzero(&client->orders, sizeof(Ring));
+  explicit_bzero(&client->replies, sizeof(Ring));
 
-  pthread_sigmask(SIG_BLOCK, &stops, NULL);
-  open = open && activate(client, error);
+  const sigset_t before = block_stops();
+  const bool started = add_ports(client, error) && activate(client, error);
   pthread_sigmask(SIG_SETMASK, &before, NULL);
-  return open;
+  return started;
 }
 
 static void* close_jack(void* jack)

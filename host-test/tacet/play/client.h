@@ -4,6 +4,7 @@
 #define HOST_CLIENT_H
 
 #include "chain/summary.h"
+#include "chain/swap.h"
 #include "chain/tail.h"
 #include "hosting/ring.h"
 
@@ -22,14 +23,33 @@ typedef enum {
 typedef struct {
   uint64_t frames;
   uint64_t notes;
+  size_t changes_made;
   Reading reading;
 } Status;
+
+/// The audio thread answers each order with the same message, once it has obeyed.
+typedef struct {
+  enum {
+    MESSAGE_SWAP,
+    MESSAGE_PAUSE, ///< Lends the main thread all that is the audio thread's
+    MESSAGE_RESUME,
+    MESSAGE_RETIRE, ///< No order: the audio thread gives up a module
+  } kind;
+  Swap* swap;
+  Module* module;
+} Message;
+
+typedef struct {
+  uint32_t count;
+  jack_port_t* channels[MAX_CHANNELS];
+} JackPorts;
 
 typedef struct {
   jack_client_t* jack;
   jack_port_t* midi; ///< Or null
-  jack_port_t* inputs[MAX_CHANNELS];
-  jack_port_t* outputs[MAX_CHANNELS];
+  JackPorts inputs;
+  JackPorts sides;
+  JackPorts outputs;
 
   // The audio thread's, until client_leave().
   Performance performance;
@@ -38,19 +58,38 @@ typedef struct {
   Tail tail;
   float gain;
   uint64_t next_report;
+  bool follows_jack; ///< Its transport, that is
+  bool paused;
 
   // Shared.
   _Atomic Phase phase;
   atomic_bool free_wheeling;
   _Atomic uint64_t xruns;
+  _Atomic uint32_t rate; ///< JACK's
   Ring reports;
+  Ring orders;
+  Ring replies;
 
   Status status;
 } Client;
 
-/// Joins the server, opens the performance, and starts to process.  `client` starts
-/// zeroed.  Whatever the result, call client_leave(), then performance_close().
-bool client_open(Client* client, const Request* request, Error* error);
+/// Joins the server, and describes it as a venue.  `client` starts zeroed.  Whatever
+/// the result, call client_leave(), then performance_close().
+bool client_join(Client* client, const Request* request, Venue* venue, Error* error);
+
+/// Starts to process the performance, which is open.
+bool client_start(Client* client, Error* error);
+
+void client_order(Client* client, Message order);
+
+/// The audio thread's next message, valid until the next call, or null.
+const Message* client_reply(Client* client);
+
+/// Whether JACK no longer runs at the performance's sample rate.
+bool client_rate_has_changed(Client* client);
+
+/// Moves the performance to JACK's sample rate.  Call it only while that is paused.
+bool client_follow_rate(Client* client, Error* error);
 
 /// Leaves the server, if it has not yet.
 void client_leave(Client* client);

@@ -1,6 +1,6 @@
 // `tacet play`: runs a chain live, as a JACK client.
 
-#include "client.h"
+#include "cycle.h"
 #include "wiring.h"
 
 #include "chain/chain_command.h"
@@ -8,6 +8,7 @@
 #include "chain/console.h"
 #include "chain/text.h"
 #include "cli/commands.h"
+#include "watch/watch.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -16,6 +17,15 @@
 
 #define POLL_NANOSECONDS 5000000L // So that the audio thread never has to wake us
 #define STOP_TIMEOUT 2.0          // Seconds to wait for the fade-out
+
+typedef struct {
+  Client client;
+  Watch watch;
+  World* world;
+  bool pausing; ///< For a change of sample rate
+  bool failed;  ///< To follow that
+  Error failure;
+} Player;
 
 static void show_status(Client* client)
 {
@@ -34,11 +44,59 @@ static void show_status(Client* client)
                  client_is_free_wheeling(client) ? "  freewheeling" : "");
 }
 
-/// Serves as the plugins' worker thread and keeps the status line, until the end.
-static void attend(Client* client)
+static void follow_rate(Player* self)
 {
+  Client* const client = &self->client;
+  self->failed = !client_follow_rate(client, &self->failure);
+  if (!self->failed) {
+    watch_moved(&self->watch, &client->performance);
+    console_clear();
+    fprintf(stderr, "The sample rate is now %g Hz.\n", client->performance.venue.rate);
+    client_order(client, (Message){.kind = MESSAGE_RESUME});
+    self->pausing = false;
+  }
+}
+
+static void take_replies(Player* self)
+{
+  Client* const client = &self->client;
+  for (const Message* reply; (reply = client_reply(client));) {
+    if (reply->kind == MESSAGE_SWAP) {
+      watch_swapped(&self->watch, &client->performance);
+    } else if (reply->kind == MESSAGE_RETIRE) {
+      watch_retire(&self->watch, reply->module);
+    } else if (reply->kind == MESSAGE_PAUSE && client->jack) {
+      follow_rate(self);
+    }
+  }
+}
+
+static void give_orders(Player* self)
+{
+  Client* const client = &self->client;
+  if (self->pausing) {
+    return;
+  }
+  if (client_rate_has_changed(client) && !watch_is_swapping(&self->watch)) {
+    client_order(client, (Message){.kind = MESSAGE_PAUSE});
+    self->pausing = true;
+    return;
+  }
+  Swap* const swap = watch_poll(&self->watch, &client->performance,
+                                client_status(client)->changes_made);
+  if (swap) {
+    client_order(client, (Message){MESSAGE_SWAP, .swap = swap});
+  }
+}
+
+/// Serves as the plugins' worker thread and keeps the status line, until the end.
+static void attend(Player* self)
+{
+  Client* const client = &self->client;
+  const Chain* const chain = &client->performance.chain;
   double deadline = HUGE_VAL;
-  while (client_phase(client) < PHASE_DONE && console_clock() < deadline) {
+  while (client_phase(client) < PHASE_DONE && !self->failed &&
+         console_clock() < deadline) {
     if (console_interrupted() && isinf(deadline)) {
       client_advance(client, PHASE_FADING);
       deadline = console_clock() + STOP_TIMEOUT;
@@ -49,7 +107,11 @@ static void attend(Client* client)
     if (console_status_due()) {
       show_status(client);
     }
-    chain_work(&client->performance.chain);
+    for (size_t i = 0; i < chain->count; ++i) {
+      instance_work(chain->instances[i]);
+    }
+    give_orders(self);
+    take_replies(self);
     nanosleep(&(struct timespec){.tv_nsec = POLL_NANOSECONDS}, NULL);
   }
   console_clear();
@@ -65,22 +127,27 @@ static bool explain_end(Phase phase, Error* error)
                      "fixed one; start again");
 }
 
-static bool perform(Client* client, const Request* request, FILE* out, Error* error)
+static bool perform(Player* self, const Request* request, FILE* out, Error* error)
 {
+  Client* const client = &self->client;
   Performance* const performance = &client->performance;
   // From here on, the show goes on when a plugin reports an error.
   atomic_store_explicit(&performance->show_errors, true, memory_order_relaxed);
   client_advance(client, PHASE_PLAYING);
   fprintf(stderr, "Playing as JACK client '%s'. Ctrl-C stops.\n",
           jack_get_client_name(client->jack));
-  attend(client);
+  attend(self);
   const Phase phase = client_phase(client);
   client_leave(client);
+  cycle_obey(client);
+  take_replies(self);
 
   client->summary.xruns = client_xruns(client);
-  if (performance->chain.faulty) {
-    console_warn("%s gave samples that are NaN or infinite; they were silenced",
-                 instance_name(performance->chain.faulty));
+  if (performance->chain.faulty[0]) {
+    console_warn("%s gave samples that are %s; they were silenced",
+                 performance->chain.faulty,
+                 isfinite(performance->chain.faulty_value) ? "the collector's poison"
+                                                           : "NaN or infinite");
   }
   summary_print(out, &client->summary, performance, request->json);
   if (request->save_state) { // Even if the server died: a loop may be worth keeping
@@ -89,21 +156,37 @@ static bool perform(Client* client, const Request* request, FILE* out, Error* er
       return false;
     }
   }
-  return explain_end(phase, error);
+  return self->failed ? fail(error, "%s", self->failure.text)
+                      : explain_end(phase, error);
+}
+
+static bool open_all(Player* self, const Request* request, Error* error)
+{
+  Client* const client = &self->client;
+  Performance* const performance = &client->performance;
+  Venue venue;
+  return client_join(client, request, &venue, error) &&
+         (self->world = world_new(error)) &&
+         (!request->watch ||
+          watch_open(&self->watch, request, self->world, &venue, error)) &&
+         performance_open(performance, self->world, request, venue, error) &&
+         (!request->watch || watch_attach(&self->watch, performance, error)) &&
+         client_start(client, error) && wire(client, request, error);
 }
 
 static bool play(const Request* request, FILE* out, Error* error)
 {
-  Client* const client = calloc(1, sizeof(Client));
-  if (!client) {
+  Player* const self = calloc(1, sizeof(Player));
+  if (!self) {
     return fail_memory(error);
   }
-  const bool done = client_open(client, request, error) &&
-                    wire(client, request, error) &&
-                    perform(client, request, out, error);
-  client_leave(client);
-  performance_close(&client->performance);
-  free(client);
+  const bool done =
+      open_all(self, request, error) && perform(self, request, out, error);
+  client_leave(&self->client);
+  performance_close(&self->client.performance);
+  watch_close(&self->watch);
+  world_free(self->world);
+  free(self);
   return done;
 }
 
@@ -112,6 +195,7 @@ int play_command(char** argv)
   static const ChainCommand command = {
       .mode = MODE_PLAY,
       .usage = "Usage: tacet play PLUGIN... [--midi FILE] [OPTION]...\n"
+               "   or: tacet play [PLUGIN]... --watch PATH [PLUGIN]... [OPTION]...\n"
                "Run a chain of plugins live, as a JACK client.\n",
       .run = play};
   return chain_command_main(&command, argv);

@@ -24,7 +24,8 @@ static bool wire_playback(Client* client, Error* error)
   const uint32_t channels = client->performance.chain.output.count;
   bool wired = true;
   for (uint32_t i = 0; wired && speakers[i] && (i < channels || i < 2); ++i) {
-    wired = join_ports(client, jack_port_name(client->outputs[i < channels ? i : 0]),
+    wired = join_ports(client,
+                       jack_port_name(client->outputs.channels[i < channels ? i : 0]),
                        speakers[i], error);
   }
   jack_free(speakers);
@@ -61,14 +62,14 @@ static bool wire_sources(Client* client, Strings sources, Error* error)
       return fail(error, "the chain has no input for '%s'", name);
     }
     const jack_port_t* const input =
-        is_midi ? client->midi : client->inputs[used++ % channels];
+        is_midi ? client->midi : client->inputs.channels[used++ % channels];
     if (!join_ports(client, name, jack_port_name(input), error)) {
       return false;
     }
     last = is_midi ? last : name;
   }
   return used != 1 || channels < 2 ||
-         join_ports(client, last, jack_port_name(client->inputs[1]), error);
+         join_ports(client, last, jack_port_name(client->inputs.channels[1]), error);
 }
 
 static bool has_midi_source(const Client* client)

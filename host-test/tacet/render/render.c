@@ -1,8 +1,9 @@
 // `tacet render`: runs a chain flat out, into a file.
 
+#include "aligner.h"
+#include "feeds.h"
+#include "midi_sink.h"
 #include "plot.h"
-#include "recorder.h"
-#include "source.h"
 
 #include "chain/chain_command.h"
 #include "chain/chain_state.h"
@@ -16,21 +17,23 @@
 #include <string.h>
 #include <strings.h>
 
-#define DEFAULT_RATE 48000.0
 #define DEFAULT_BLOCK 256U
 
 typedef struct {
   const Request* request;
-  Source source;
+  World* world;
+  Feeds feeds;
   Performance performance;
+  MidiSink midi; ///< Either this is open, or the next three are
   Sink sink;
   Recorder recorder;
+  Aligner aligner;
   Summary summary;
   Draft plot;
   Trace trace;
 } Render;
 
-/// The frames before the tail, if the audio file has `audio_frames`.
+/// The frames before the tail, if the longest audio file has `audio_frames`.
 static uint64_t body_frames(const Render* self, uint64_t audio_frames)
 {
   const Performance* const performance = &self->performance;
@@ -49,50 +52,91 @@ static bool open_plot(Render* self, const char* name, Error* error)
   return draft_open(&self->plot, name, error);
 }
 
-static bool open_all(Render* self, Error* error)
+static bool open_midi(Render* self, Error* error)
+{
+  if (self->request->plot) {
+    return fail(error, "--plot draws sound, and '%s' is MIDI", self->request->output);
+  }
+  if (!self->performance.chain.makes_midi) {
+    console_warn("no plugin in the chain sends MIDI, so the input is written as it is");
+  }
+  return midi_sink_open(&self->midi, &self->performance, &self->summary, error);
+}
+
+static bool open_audio(Render* self, Error* error)
 {
   const Request* const request = self->request;
-  Venue venue = {.rate = request->rate > 0.0 ? request->rate : DEFAULT_RATE,
-                 .block =
-                     request->block > 0.0 ? (uint32_t)request->block : DEFAULT_BLOCK};
-  if (request->audio) {
-    if (!source_open(&self->source, request->audio, request->rate, error)) {
-      return false;
-    }
-    venue.rate = self->source.rate;
-    venue.input_channels = (uint32_t)self->source.info.channels;
+  const Venue* const venue = &self->performance.venue;
+  const Chain* const chain = &self->performance.chain;
+  if (!chain->output.count) {
+    return fail(error, "no plugin in the chain has an audio output%s",
+                chain->makes_midi && !request->plot
+                    ? "; add an instrument, or write its MIDI with -o FILE.mid"
+                    : "");
   }
-  self->summary.output = request->output;
-  return performance_open(&self->performance, request, venue, error) &&
-         sink_open(&self->sink, request->output, venue.rate,
-                   self->performance.chain.output.count, error) &&
-         sink_check_room(&self->sink, body_frames(self, source_estimate(&self->source)),
+  return sink_open(&self->sink, request->output, venue->rate, chain->output.count,
+                   error) &&
+         sink_check_room(&self->sink, body_frames(self, feeds_estimate(&self->feeds)),
                          error) &&
          (!request->plot || open_plot(self, request->plot, error)) &&
          recorder_init(&self->recorder, &self->sink, &self->summary,
-                       tail_start(request, venue.rate), error);
+                       tail_start(request, venue->rate), error) &&
+         aligner_init(&self->aligner, &self->recorder, venue, error);
+}
+
+static bool open_all(Render* self, Error* error)
+{
+  const Request* const request = self->request;
+  Venue venue = {.block =
+                     request->block > 0.0 ? (uint32_t)request->block : DEFAULT_BLOCK};
+  self->summary.output = request->output;
+  self->summary.is_midi = midi_sink_suits(request->output);
+  return feeds_open(&self->feeds, request, &venue, error) &&
+         (self->world = world_new(error)) &&
+         performance_open(&self->performance, self->world, request, venue, error) &&
+         feeds_connect(&self->feeds, request, &self->performance.chain, error) &&
+         (self->summary.is_midi ? open_midi : open_audio)(self, error);
 }
 
 static void close_all(Render* self)
 {
+  aligner_destroy(&self->aligner);
   recorder_destroy(&self->recorder);
   draft_close(&self->plot);
   sink_close(&self->sink);
+  midi_sink_close(&self->midi);
   performance_close(&self->performance);
-  source_close(&self->source);
+  world_free(self->world);
+  feeds_close(&self->feeds);
+}
+
+static const Tail* tail_so_far(const Render* self)
+{
+  return self->summary.is_midi ? &self->midi.tail : &self->recorder.tail;
+}
+
+static uint64_t frames_wanted(const Render* self)
+{
+  return self->summary.is_midi ? midi_sink_wants(&self->midi)
+                               : aligner_wants(&self->aligner);
+}
+
+static void find_end(Render* self)
+{
+  self->recorder.body = self->midi.body = body_frames(self, feeds_length(&self->feeds));
 }
 
 static void show_progress(const Render* self)
 {
   const double done = (double)self->performance.chain.frame;
-  const double total = (double)body_frames(self, source_estimate(&self->source));
+  const double total = (double)body_frames(self, feeds_estimate(&self->feeds));
   const double rate = self->performance.venue.rate;
   if (done < total) {
     console_status("Rendering %s of %s, %.0f%%", timecode(done / rate).text,
                    timecode(total / rate).text, floor(100.0 * done / total));
   } else {
     console_status("Rendering %s%s", timecode(done / rate).text,
-                   self->recorder.tail.frames ? ", ringing out" : "");
+                   tail_so_far(self)->frames ? ", ringing out" : "");
   }
 }
 
@@ -100,10 +144,10 @@ static bool render_block(Render* self, Error* error)
 {
   Performance* const performance = &self->performance;
   Chain* const chain = &performance->chain;
-  const uint64_t wanted = recorder_wants(&self->recorder);
+  const uint64_t wanted = frames_wanted(self);
   const uint32_t frames = performance_begin(
       performance, wanted < chain->max_block ? (uint32_t)wanted : chain->max_block);
-  if (self->source.file && !source_read(&self->source, &chain->input, frames, error)) {
+  if (!feeds_read(&self->feeds, frames, error)) {
     return false;
   }
   performance_run(performance, frames);
@@ -111,14 +155,13 @@ static bool render_block(Render* self, Error* error)
   if (performance_failed(performance, error)) {
     return false;
   }
-  if (chain->frame == frames) { // Plugins report their latency once they have run
-    self->recorder.skip = self->summary.latency = chain_latency(chain);
-  }
   if (self->request->plot) {
     trace_add(&self->trace, &chain->output, frames, &performance->meters.latest);
   }
-  self->recorder.body = body_frames(self, self->source.length);
-  return recorder_take(&self->recorder, &chain->output, frames, error);
+  find_end(self);
+  return self->summary.is_midi
+             ? midi_sink_take(&self->midi, frames, error)
+             : aligner_take(&self->aligner, performance, frames, error);
 }
 
 static bool keep_going(const Render* self, Error* error)
@@ -130,8 +173,8 @@ static bool keep_going(const Render* self, Error* error)
 static bool render_all(Render* self, Error* error)
 {
   const double start = console_clock();
-  self->recorder.body = body_frames(self, self->source.length);
-  while (recorder_wants(&self->recorder)) {
+  find_end(self);
+  while (frames_wanted(self)) {
     if (!keep_going(self, error) || !render_block(self, error)) {
       return false;
     }
@@ -142,11 +185,11 @@ static bool render_all(Render* self, Error* error)
   const Performance* const performance = &self->performance;
   self->summary.speed = (double)performance->chain.frame / performance->venue.rate /
                         (console_clock() - start);
-  self->summary.tail_cut = tail_was_cut(&self->recorder.tail);
+  self->summary.tail_cut = tail_was_cut(tail_so_far(self));
+  self->summary.latency = self->aligner.latency;
   return performance_check_files(performance, error);
 }
 
-// All that can fail is done before the output is replaced.
 static bool finish(Render* self, Error* error)
 {
   const Request* const request = self->request;
@@ -154,25 +197,20 @@ static bool finish(Render* self, Error* error)
   if (request->save_state) {
     chain_settle(&performance->chain);
   }
-  return sink_finish(&self->sink, error) &&
+  return (self->summary.is_midi ? midi_sink_finish(&self->midi, error)
+                                : sink_finish(&self->sink, error)) &&
          (!request->plot || plot_write(&self->plot, &self->trace, request, performance,
                                        &self->summary, error)) &&
          !performance_failed(performance, error) && keep_going(self, error) &&
          (!request->save_state ||
-          chain_save_state(&performance->chain, request->save_state, error)) &&
-         (!request->plot || draft_commit(&self->plot, error)) &&
-         draft_commit(&self->sink.draft, error);
+          chain_save_state(&performance->chain, request->save_state, error));
 }
 
 static void warn(const Render* self)
 {
   const Request* const request = self->request;
   const Summary* const summary = &self->summary;
-  if (self->source.mended) {
-    console_warn("'%s' has %" PRIu64
-                 " samples that are NaN or infinite; read as silence",
-                 request->audio, self->source.mended);
-  }
+  feeds_warn(&self->feeds);
   if (summary->clipped) {
     console_warn("%" PRIu64 " frames are beyond full scale, and %s", summary->clipped,
                  self->sink.is_float ? "may clip when played" : "clip in this format");
@@ -186,9 +224,37 @@ static void warn(const Render* self)
         "the sound was cut %g s after the input ended; see --tail and --length",
         DEFAULT_TAIL);
   }
-  if (!summary->frames && !request->midi && !request->audio && request->length < 0.0) {
-    console_warn("the output is empty; give --midi, --audio or --length");
+  if (!summary->frames && !request->midi && !request->audio && !request->notes.count &&
+      request->length < 0.0) {
+    console_warn("the output is empty; give --note, --midi, --audio or --length");
   }
+}
+
+// All that can fail is done before the output is replaced, even the plugins' cleanup,
+// in which debug mode looks for the last time.
+static bool deliver(Render* self, FILE* out, Error* error)
+{
+  char* text = NULL;
+  size_t size = 0;
+  FILE* const summary = open_memstream(&text, &size);
+  if (!summary) {
+    return fail_memory(error);
+  }
+  console_clear();
+  warn(self);
+  summary_print(summary, &self->summary, &self->performance, self->request->json);
+  performance_close(&self->performance);
+  const bool delivered =
+      (!fclose(summary) || fail_memory(error)) &&
+      !performance_failed(&self->performance, error) &&
+      (!self->request->plot || draft_commit(&self->plot, error)) &&
+      draft_commit(self->summary.is_midi ? &self->midi.draft : &self->sink.draft,
+                   error);
+  if (delivered) {
+    fputs(text, out);
+  }
+  free(text);
+  return delivered;
 }
 
 static bool render(const Request* request, FILE* out, Error* error)
@@ -198,13 +264,9 @@ static bool render(const Request* request, FILE* out, Error* error)
     return fail_memory(error);
   }
   self->request = request;
-  const bool done =
-      open_all(self, error) && render_all(self, error) && finish(self, error);
+  const bool done = open_all(self, error) && render_all(self, error) &&
+                    finish(self, error) && deliver(self, out, error);
   console_clear();
-  if (done) {
-    warn(self);
-    summary_print(out, &self->summary, &self->performance, request->json);
-  }
   close_all(self);
   free(self);
   return done;

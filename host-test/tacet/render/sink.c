@@ -43,6 +43,7 @@ static const Format* find_format(const char* name, Error* error)
     }
     fail_further(error, " .%s", format->extension);
   }
+  fail_further(error, " .mid");
   return NULL;
 }
 

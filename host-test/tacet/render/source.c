@@ -142,7 +142,8 @@ bool source_read(Source* source, const Bus* bus, uint32_t frames, Error* error)
     for (uint32_t i = 0; i < count; ++i) {
       const bool within = source->frames_given++ < source->length;
       for (uint32_t c = 0; c < bus->count; ++c) {
-        bus->channels[c][done + i] = within ? chunk[i * bus->count + c] : 0.0f;
+        bus->channels[c][done + i] =
+            within ? chunk[i * (size_t)source->info.channels + c] : 0.0f;
       }
     }
   }

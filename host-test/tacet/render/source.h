@@ -31,7 +31,7 @@ bool source_open(Source* source, const char* name, double rate, Error* error);
 /// The length that the file's header promises, at our rate, or 0 if it has none.
 uint64_t source_estimate(const Source* source);
 
-/// Fills a bus that has the file's channels, with silence past the end.
+/// Fills a bus with the file's first channels, with silence past the end.
 bool source_read(Source* source, const Bus* bus, uint32_t frames, Error* error);
 
 void source_close(Source* source);

@@ -3,6 +3,7 @@
 #ifndef HOST_TRACE_H
 #define HOST_TRACE_H
 
+#include "chain/bus.h"
 #include "chain/meters.h"
 
 #define TRACE_COLUMNS 16384U // Far more than are drawn, so that they regroup evenly

@@ -1,5 +1,8 @@
 """What reaches the plugins of a render, and when."""
 
+import os
+from unittest import mock
+
 import numpy as np
 from numpy.testing import assert_allclose, assert_array_equal
 from probe_case import ProbeCase
@@ -32,6 +35,13 @@ class Midi(ProbeCase):
     def test_times_follow_the_rate(self):
         render = self.render("probe", midi=note(60, 0.5, 0.1), rate=44100)
         self.assertEqual((render.rate, pulses(render)), (44100, {22050: 60}))
+
+    def test_notes_from_the_command_line(self):
+        render = self.render("probe", "--note", "C4", "--note", "64:1.5")
+        self.assertEqual((pulses(render), len(render.samples)), ({0: 60 + 64}, 72000))
+        self.assertEqual(controls(render)["held"], 0)
+        for key in ("H4", "128", "60.5", "C4:x"):
+            self.assertIn("--note: '", self.render_error("probe", note=key))
 
     def test_a_midi_output_replaces_the_stream(self):
         render = self.render("probe", "probe", midi=note(60, 0, 0.1))
@@ -108,6 +118,33 @@ class Audio(ProbeCase):
         self.assertEqual(render.summary["latency"], 733)
         assert_allclose(render.mono(), sound, atol=1e-7)
 
+    def test_latency_that_is_reported_late(self):
+        sound = np.linspace(0.1, 0.5, 4000)
+        values = {"delay": 100, "fault": "late"}
+        render = self.render("probe", audio=sound, set=values, tail=0)
+        assert_allclose(render.mono(), sound, atol=1e-7)
+
+    def test_latency_that_changes(self):
+        sound = np.linspace(0.1, 0.5, 48000)
+        at = [(0.25, "delay", 500), (0.75, "delay", 100)]
+        render = self.render("probe", audio=sound, at=at, tail=0)
+        assert_allclose(render.mono(0, 0.73), sound[:35040], atol=1e-7)
+        assert_allclose(render.mono(0.75), sound[36000:], atol=1e-7)
+
+    def test_a_side_chain_is_silent_unless_it_is_given(self):
+        sound = np.full(100, 0.5)
+        assert_array_equal(self.render("gauge", audio=sound).mono(), sound)
+        key = write_wav(self.folder / "key.wav", np.full(200, 0.125), 48000)
+        render = self.render("gauge", audio=sound, side_chain=key)
+        assert_array_equal(render.mono(), np.repeat([0.375, -0.125], 100))
+        self.assertIn("has a side chain", self.render_error("probe", side_chain=key))
+
+    def test_cv_from_a_file(self):
+        curve = np.arange(1, 1025) / 1024
+        path = write_wav(self.folder / "cv.wav", np.column_stack([curve, -curve]))
+        assert_array_equal(self.render("probe", cv=f"probe.cv={path}").mono(), curve)
+        self.assertIn("not a CV input", self.render_error("probe", cv=f"offset={path}"))
+
 
 class Tail(ProbeCase):
     def test_echoes_ring_out_across_silence(self):
@@ -152,6 +189,10 @@ class Settings(ProbeCase):
         for block in (7, 4096):
             render = self.render("probe", at=at, length=0.03, block=block)
             assert_array_equal(render.mono(), np.repeat([0, 0.5, 0.75], 480))
+
+    def test_a_preset_loads_before_the_first_frame(self):
+        render = self.render("loader", preset="Loaded", length=0.01)
+        assert_array_equal(render.mono(), [1] * 480)
 
     def test_a_trigger_fires_once(self):
         at = [(0.1, "knock", "on"), (0.1, "level", 0), (0.2, "knock", 1)]
@@ -201,6 +242,17 @@ class Features(ProbeCase):
         self.assertEqual(controls(render)["shortest_run"], 128)
         assert_array_equal(render.mono(), np.repeat([0.25, 0.75], [128, 352]))
         self.assertIn("power of two", self.render_error("rigid", block=100))
+
+    def test_an_error_in_cleanup_fails_the_render(self):
+        message = self.render_error("probe", set={"fault": "parting"}, length=0.01)
+        self.assertEqual(message, "tacet: probe: one more thing\n")
+        self.assertFalse((self.folder / "out.wav").exists())
+
+    def test_poison_fails_a_render_in_debug_mode(self):
+        sound = np.array([0, 0, -6e18])
+        self.render("probe", audio=sound)
+        with mock.patch.dict(os.environ, TACET_DEBUG="1"):
+            self.assertIn("poison at frame 2", self.render_error("probe", audio=sound))
 
     def test_a_missing_feature_is_named(self):
         self.assertIn("urn:tacet:test:telepathy", self.render_error("needy"))

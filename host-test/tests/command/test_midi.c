@@ -139,6 +139,28 @@ static void test_wrappings_and_extras(void** state)
   ASSERT_SONG(ONE_TRACK "[00 903c80" END "]", 0, {0, "903c7f"});
 }
 
+static void test_ports_are_kept_apart(void** state)
+{
+  (void)state;
+  // The second port's channel 1 moves to 3, and its idle channel 2 would mute the
+  // first's.
+  ASSERT_SONG(HEAD "0001 0002 0060 [00 903c40 00 913c40" END "]"
+                   "[00 ff2101 01 00 b00700 00 b10700 00 b50700 00 903e40" END "]",
+              0, {0, "903c40"}, {0, "913c40"}, {0, "b20700"}, {0, "b50700"},
+              {0, "923e40"});
+  // Ports may be named instead.  Drums have nowhere to go.
+  const char* const named = HEAD "0001 0002 0060 [00 ff0901 41 00 903c40 00 992440" END
+                                 "][00 ff0901 42 00 903c40 00 992440" END "]";
+  ASSERT_SONG(named, 0, {0, "903c40"}, {0, "992440"}, {0, "913c40"}, {0, "992440"});
+  const File file = assemble(named);
+  MidiSong song;
+  Error error;
+  assert_true(midi_parse(&song, file.bytes, file.size, &error));
+  assert_int_equal(song.parts.moved, 1);
+  assert_int_equal(song.parts.merged, 1);
+  midi_destroy(&song);
+}
+
 static void test_refusals(void** state)
 {
   (void)state;
@@ -174,6 +196,7 @@ int main(void)
       cmocka_unit_test(test_smpte_time_ignores_tempo),
       cmocka_unit_test(test_sysex),
       cmocka_unit_test(test_wrappings_and_extras),
+      cmocka_unit_test(test_ports_are_kept_apart),
       cmocka_unit_test(test_refusals),
       cmocka_unit_test(test_an_endless_file_is_refused),
   };

@@ -46,7 +46,7 @@ class Formats(ProbeCase):
                 self.assertIn(mark, (self.folder / name).read_bytes()[:400])
                 sound = self.render("probe", audio=self.folder / name).mono(0.1, 0.4)
                 self.assertLess(abs(cents(pitch(sound), 440)), 1)
-        self.assertIn(".flac", self.convert(source, "b.mid").stderr)
+        self.assertIn(".flac", self.convert(source, "b.txt").stderr)
 
     def test_floats_keep_what_integers_clip(self):
         source = write_wav(self.folder / "a.wav", np.array([1.5, -1.5, 0.5]))

@@ -1,20 +1,20 @@
 """`tacet play`, on a JACK server of the test's own."""
 
-import contextlib
 import json
 import os
-import pty
-import select
+import re
 import signal
 import subprocess
-import wave
+from unittest import mock
 
 import numpy as np
-import tacet_jack
+from play_case import PlayCase
 from probe_case import ProbeCase
-from tacet_jack import PATIENCE, background, connect, jack
+from tacet_jack import PATIENCE, connect, jack
 from tacet_midi import note, write_midi
 from tacet_test import BUILD, TACET, tacet
+
+HERE = BUILD / "host-test/tests/command"
 
 
 class NoServer(ProbeCase):
@@ -25,47 +25,7 @@ class NoServer(ProbeCase):
         self.assertRegex(result.stderr, rf"^tacet: no JACK .*'{name}'.*jackd.*\n$")
 
 
-class Play(ProbeCase):
-    def setUp(self):
-        super().setUp()
-        self.stack = contextlib.ExitStack()
-        self.addCleanup(self.stack.close)
-        self.server = self.stack.enter_context(tacet_jack.server())
-
-    def spawn(self, *command, **options):
-        process = background(*command, cwd=self.folder, **options)
-        return self.stack.enter_context(process)
-
-    def start(self, *arguments):
-        """Start playing on a terminal, and wait for the status line."""
-        self.screen, terminal = pty.openpty()
-        self.stack.callback(os.close, self.screen)
-        line = [TACET, "play", "--json", *arguments]
-        self.player = self.spawn(*line, stdout=subprocess.PIPE, stderr=terminal)
-        os.close(terminal)
-        self.shown = ""
-        self.wait_for("xruns")
-
-    def wait_for(self, text):
-        with contextlib.suppress(OSError):  # How a closed terminal ends
-            for _ in range(PATIENCE * 10):
-                if text in self.shown:
-                    break
-                if select.select([self.screen], [], [], 0.1)[0]:
-                    self.shown += os.read(self.screen, 4096).decode()
-        self.assertIn(text, self.shown)
-
-    def finish(self, status=0):
-        output = self.player.communicate(timeout=PATIENCE)[0]
-        self.assertEqual(self.player.returncode, status)
-        return json.loads(output)
-
-    def record(self, port):
-        path = self.folder / "recorded.wav"
-        jack("rec", "-f", path, "-d", 1, "-B", 65536, port)
-        with wave.open(str(path)) as file:
-            return np.frombuffer(file.readframes(48000), "<i2") / 32768
-
+class Play(PlayCase):
     def test_a_file_plays_to_its_end_with_its_changes(self):
         (self.folder / "a.txt").write_text("0.5")
         midi = write_midi(self.folder / "a.mid", note(60, 0, 0.1) + note(62, 0.2, 0.1))
@@ -118,7 +78,7 @@ class Play(ProbeCase):
 
     def test_a_deadlock_in_jack_loses_no_state(self):
         stuck = {**os.environ, "LD_PRELOAD": "libstuck-jack.so"}
-        stuck["LD_LIBRARY_PATH"] = str(BUILD / "host-test/tests/command")
+        stuck["LD_LIBRARY_PATH"] = str(HERE)
         line = [TACET, "play", "probe", "--length", 0.1, "--save-state", "state"]
         self.assertEqual(self.spawn(*line, env=stuck).wait(PATIENCE), 0)
         self.assertTrue((self.folder / "state/probe.preset.lv2/state.ttl").exists())
@@ -128,3 +88,43 @@ class Play(ProbeCase):
         jack("bufsize", 256)
         self.assertEqual(self.finish(1)["plugins"][0]["controls"]["shortest_run"], 512)
         self.wait_for("requires a fixed one")
+
+    def test_a_side_chain_has_ports_of_its_own(self):
+        self.start("probe", "--name", "source", "--set", "offset=0.25")
+        self.start("gauge")
+        connect("source:out_1", "tacet:side_1")
+        self.assertAlmostEqual(np.median(self.record("tacet:out_1")), -0.25, 3)
+
+    def test_jack_s_transport_is_followed(self):
+        self.start("gauge", "--tempo", 100)
+        master = self.spawn(HERE / "timebase", stdin=subprocess.PIPE)
+
+        def order(line, expected):
+            print(line, file=master.stdin, flush=True)
+            self.wait_for(expected)
+
+        self.wait_for("frame 0 speed 1 bar 0 beat 0.000 of 4/4 tempo 100")
+        order("play", "of 3/4 tempo 90")
+        self.record("tacet:out_1")
+        self.shown = ""
+        order("stop", "speed 0")
+        told = re.findall(r"speed (\d)", self.shown)
+        self.assertLess(len(told), 4, "it is told only what does not follow")
+        order(128000, "frame 128000 speed 0 bar 1 beat 1.000 of 3/4 tempo 90")
+        order("play", "frame 128000 speed 1 bar 1 beat 1.000 of 3/4 tempo 90")
+
+    def test_a_new_sample_rate_keeps_the_state_and_the_time(self):
+        (self.folder / "a.txt").write_text("0.25")
+        preload = {"LD_PRELOAD": "libshifting-jack.so", "LD_LIBRARY_PATH": str(HERE)}
+        options = ["--set", "file=a.txt", "--set", "offset=0.5", "--tempo", 60]
+        with mock.patch.dict(os.environ, preload):
+            self.start("probe", "gauge", *options)
+        self.record("tacet:out_1")
+        self.player.send_signal(signal.SIGUSR1)
+        self.wait_for("The sample rate is now 96000 Hz")
+        self.assertAlmostEqual(np.median(self.record("tacet:out_1")), 0.75, 3)
+        self.shown = self.shown.partition("96000 Hz")[2]
+        self.wait_for("tempo 60")
+        self.assertGreater(int(re.search(r"frame (\d+)", self.shown)[1]), 96000)
+        self.player.send_signal(signal.SIGINT)
+        self.assertEqual(self.finish()["plugins"][1]["controls"]["rate"], 96000)

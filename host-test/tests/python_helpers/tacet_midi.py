@@ -31,6 +31,16 @@ def bend(amount: float, time: float, channel: int = 0) -> list[Event]:
     return [(time, bytes([0xE0 | channel, value & 0x7F, value >> 7]))]
 
 
+def tempo(bpm: float, time: float) -> list[Event]:
+    """Return a change of tempo, after which times are no longer seconds."""
+    return [(time, b"\xff\x51\x03" + round(60e6 / bpm).to_bytes(3, "big"))]
+
+
+def metre(beats: int, unit: int, time: float) -> list[Event]:
+    """Return a time signature."""
+    return [(time, bytes([0xFF, 0x58, 4, beats, unit.bit_length() - 1, 24, 8]))]
+
+
 def _quantity(value: int) -> bytes:
     groups = [value & 0x7F]
     while value := value >> 7:

@@ -43,6 +43,8 @@ enum {
   FAULT_NAN = 1,
   FAULT_CHATTER,
   FAULT_DIE,
+  FAULT_LATE,    ///< Reports its latency only after some blocks
+  FAULT_PARTING, ///< Logs an error in cleanup()
 };
 
 typedef struct {
@@ -56,6 +58,7 @@ typedef struct {
   float line[LINE_SIZE];
   uint32_t now;
   uint32_t shortest_run;
+  int fault;
   int knocks;
   int held; ///< Keys and pedals that are down
 } Probe;
@@ -175,10 +178,22 @@ static void run(LV2_Handle handle, uint32_t frames)
   }
   self->knocks += *port(self, KNOCK) > 0.0f;
   self->shortest_run = frames < self->shortest_run ? frames : self->shortest_run;
-  *port(self, LATENCY) = *port(self, DELAY);
+  self->fault = (int)*port(self, FAULT);
+  *port(self, LATENCY) =
+      self->fault == FAULT_LATE && self->now < LINE_SIZE ? 0.0f : *port(self, DELAY);
   *port(self, KNOCKS) = (float)self->knocks;
   *port(self, HELD) = (float)self->held;
   *port(self, SHORTEST_RUN) = (float)self->shortest_run;
+}
+
+static void cleanup(LV2_Handle handle)
+{
+  Probe* const self = handle;
+  if (self->fault == FAULT_PARTING) {
+    self->log->printf(self->log->handle, urid(self, LV2_LOG__Error),
+                      "one more thing\n");
+  }
+  free(self);
 }
 
 static LV2_Worker_Status work(LV2_Handle handle, LV2_Worker_Respond_Function respond,
@@ -267,7 +282,7 @@ static const void* extension_data(const char* uri)
 
 #define DESCRIPTOR(uri)                                                                \
   {                                                                                    \
-    uri, instantiate, connect_port, NULL, run, NULL, free, extension_data              \
+    uri, instantiate, connect_port, NULL, run, NULL, cleanup, extension_data           \
   }
 
 LV2_SYMBOL_EXPORT const LV2_Descriptor* lv2_descriptor(uint32_t index)
