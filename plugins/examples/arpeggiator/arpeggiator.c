@@ -116,6 +116,7 @@ static void pass(TacetKit* kit, void* self, const uint8_t* bytes, uint32_t size)
 }
 
 static const TacetControl controls[] = {
+    TACET_NEW_PORTS(""),
     TACET_CONTROL(Arpeggiator, steps, "Steps per beat", TACET_RANGE(1, 4, 8),
                   .flags = TACET_INTEGER),
     TACET_CONTROL(Arpeggiator, gate, "Gate", TACET_RANGE(5, 50, 95),

@@ -51,6 +51,7 @@ static void midi(TacetKit* kit, void* instance, const uint8_t* bytes, uint32_t s
 }
 
 static const TacetControl controls[] = {
+    TACET_NEW_PORTS(""),
     TACET_CONTROL(Transposer, interval, "Interval", TACET_RANGE(-48, 12, 48),
                   .flags = TACET_INTEGER, .unit = LV2_UNITS__semitone12TET),
 };
