@@ -67,7 +67,8 @@ def compile_bundle(program: Program, binary: str, work: Path) -> Path:
 
     # Linked as a program, a plugin of the kit writes its own Turtle.
     run([*linker, "-o", "describe"], work)
-    run(["./describe", "bundle", binary], work, LD_LIBRARY_PATH="bundle")
+    window = pkg_config("--variable=window", ["tacet-lv2"])  # None without cairo.
+    run(["./describe", "bundle", binary, *window], work, LD_LIBRARY_PATH="bundle")
     return bundle
 
 

@@ -54,6 +54,7 @@ def export(members: Members, controls: list[str], presets: list[str]) -> str:
     """Return the C that describes and exports a plugin."""
     lists = {"controls": controls, "presets": presets}
     listed = {name: f"TACET_LIST({name})" for name, rows in lists.items() if rows}
+    members = members | {"flags": f"{members.get('flags', '0')} | TACET_WINDOW"}
     return (
         table("TacetControl", "controls", controls)
         + table("TacetPreset", "presets", presets)

@@ -1,5 +1,6 @@
 // The Turtle of controls, as ports and as parameters, and of their groups.
 
+#include "../window/terms.h"
 #include "turtle.h"
 
 #include <math.h>
@@ -86,7 +87,7 @@ static void write_unit(FILE* out, const char* unit)
                      unit, unit, render);
 }
 
-static void write_flags(FILE* out, uint32_t flags)
+static void write_flags(FILE* out, const char* predicate, uint32_t flags)
 {
   static const struct {
     uint32_t flags;
@@ -101,7 +102,7 @@ static void write_flags(FILE* out, uint32_t flags)
   };
   for (size_t i = 0; i < sizeof(properties) / sizeof(properties[0]); ++i) {
     if (flags & properties[i].flags) {
-      tacet_turtle_print(out, " ;\n    lv2:portProperty %s", properties[i].property);
+      tacet_turtle_print(out, " ;\n    %s %s", predicate, properties[i].property);
     }
   }
 }
@@ -139,9 +140,14 @@ static void write_range(FILE* out, const TacetControl* control)
   }
 }
 
+static uint32_t flags_of(const TacetControl* control)
+{
+  return control->flags | (is_whole_choice(control) ? TACET_INTEGER : 0U);
+}
+
 static void write_hints(FILE* out, const Layout* layout, const TacetControl* control)
 {
-  write_flags(out, control->flags | (is_whole_choice(control) ? TACET_INTEGER : 0U));
+  write_flags(out, "lv2:portProperty", flags_of(control));
   tacet_turtle_optional(out, " ;\n    lv2:designation %r", control->designation);
   if (has_heading(control)) {
     tacet_turtle_print(out, " ;\n    pg:group ");
@@ -181,7 +187,15 @@ void tacet_turtle_parameters(FILE* out, const Layout* layout)
                          types[tacet_parameter_type(control)]);
       tacet_turtle_optional(out, " ;\n    rdfs:comment %q", control->comment);
       write_range(out, control);
+      if (plugin->flags & TACET_WINDOW) {
+        write_flags(out, "<" WINDOW_HINT ">", flags_of(control));
+        tacet_turtle_print(out, " ;\n    <" WINDOW_HEADING "> %q", heading(control));
+      }
       tacet_turtle_print(out, " .\n");
     }
+  }
+  if ((plugin->flags & TACET_WINDOW) && layout->n_parameters) {
+    tacet_turtle_print(out, "\n<" WINDOW_HINT "> a rdf:Property .\n"
+                            "<" WINDOW_HEADING "> a rdf:Property .\n");
   }
 }

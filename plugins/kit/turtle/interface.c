@@ -1,6 +1,6 @@
 // A bundle's interface: the generic window, or the author's own.
 
-#include "../window/stamp.h"
+#include "../window/terms.h"
 #include "turtle.h"
 
 #include <lv2/ui/ui.h>

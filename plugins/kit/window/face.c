@@ -2,6 +2,8 @@
 
 #include "face.h"
 
+#include "terms.h"
+
 #include <lv2/atom/atom.h>
 #include <lv2/core/lv2.h>
 #include <lv2/patch/patch.h>
@@ -55,7 +57,8 @@ static int compare_points(const void* a, const void* b)
 
 static bool has_property(const Face* face, const char* port, const char* property)
 {
-  return graph_has(face->graph, port, LV2_CORE__portProperty, property);
+  return graph_has(face->graph, port, LV2_CORE__portProperty, property) ||
+         graph_has(face->graph, port, WINDOW_HINT, property);
 }
 
 static Scale read_scale(const Face* face, const char* port)
@@ -100,6 +103,16 @@ static WidgetKind kind_of(const Face* face, const char* port, const Scale* scale
   return scale->choice ? MENU : KNOB;
 }
 
+/// Reads what ports and parameters have in common.
+static Widget read_control(const Face* face, const char* node)
+{
+  Widget widget = {.comment = text_of(face, node, RDFS "comment"),
+                   .scale = read_scale(face, node)};
+  widget.kind = kind_of(face, node, &widget.scale);
+  widget.value = widget.scale.initial;
+  return widget;
+}
+
 static void read_port(Face* face, const char* port, GArray* widgets)
 {
   const uint32_t index = (uint32_t)graph_number(face->graph, port, LV2_CORE__index);
@@ -113,39 +126,52 @@ static void read_port(Face* face, const char* port, GArray* widgets)
     face->health_ports[health_figure(symbol)] = index;
   } else if (graph_has(face->graph, port, RDF "type", LV2_CORE__ControlPort) &&
              !has_property(face, port, LV2_PORT_PROPS__notOnGUI)) {
-    Widget widget = {
-        .name = text_of(face, port, LV2_CORE__name),
-        .comment = text_of(face, port, RDFS "comment"),
-        .key = symbol,
-        .group_uri = text_of(face, port, LV2_PORT_GROUPS__group),
-        .port = index,
-        .scale = read_scale(face, port),
-    };
-    widget.kind = kind_of(face, port, &widget.scale);
-    widget.value = widget.scale.initial;
+    const char* const group = text_of(face, port, LV2_PORT_GROUPS__group);
+    Widget widget = read_control(face, port);
+    widget.name = text_of(face, port, LV2_CORE__name);
+    widget.key = symbol;
+    widget.heading = text_of(face, group, LV2_CORE__name);
+    widget.rank = group;
+    widget.port = index;
     g_array_append_val(widgets, widget);
   }
 }
 
+/// Follows the ports, and joins those that have its heading, if any do.
+static void read_parameter(const Face* face, const char* parameter, GArray* widgets)
+{
+  Widget widget = read_control(face, parameter);
+  widget.name = text_of(face, parameter, RDFS "label");
+  widget.key = parameter;
+  widget.heading = text_of(face, parameter, WINDOW_HEADING);
+  widget.rank = parameter;
+  widget.port = NO_PORT;
+  widget.type = text_of(face, parameter, RDFS "range");
+  for (guint i = 0U; i < widgets->len; ++i) {
+    const Widget* const other = &g_array_index(widgets, Widget, i);
+    widget.rank = strcmp(other->heading, widget.heading) ? widget.rank : other->rank;
+  }
+  g_array_append_val(widgets, widget);
+}
+
 static void read_file(const Face* face, const char* parameter, GArray* widgets)
 {
-  if (graph_has(face->graph, parameter, RDFS "range", LV2_ATOM__Path)) {
-    const Widget widget = {
-        .kind = FILE_FIELD,
-        .name = text_of(face, parameter, RDFS "label"),
-        .comment = text_of(face, parameter, RDFS "comment"),
-        .key = parameter,
-        .group_uri = "",
-        .port = NO_PORT,
-    };
-    g_array_append_val(widgets, widget);
-  }
+  const Widget widget = {
+      .kind = FILE_FIELD,
+      .name = text_of(face, parameter, RDFS "label"),
+      .comment = text_of(face, parameter, RDFS "comment"),
+      .key = parameter,
+      .heading = "",
+      .rank = "",
+      .port = NO_PORT,
+  };
+  g_array_append_val(widgets, widget);
 }
 
 /// The kit numbers the URIs of groups in the order for display. The sort is stable.
 static int compare_widgets(const void* a, const void* b)
 {
-  return strcmp(((const Widget*)a)->group_uri, ((const Widget*)b)->group_uri);
+  return strcmp(((const Widget*)a)->rank, ((const Widget*)b)->rank);
 }
 
 static void match_switches_to_buttons(const Group* group)
@@ -167,8 +193,8 @@ static void find_groups(Face* face)
   for (size_t i = face->n_files; i < face->n_widgets; ++i) {
     Widget* const widget = &face->widgets[i];
     if (i == face->n_files || compare_widgets(widget - 1, widget)) {
-      face->groups[face->n_groups++] = (Group){
-          .name = text_of(face, widget->group_uri, LV2_CORE__name), .widgets = widget};
+      face->groups[face->n_groups++] =
+          (Group){.name = widget->heading, .widgets = widget};
     }
     ++face->groups[face->n_groups - 1U].count;
   }
@@ -196,11 +222,21 @@ bool face_read(Face* face, const char* path, const char* uri)
   const char* node = NULL;
   for (guint at = 0U;
        (node = graph_next(face->graph, uri, LV2_PATCH__writable, &at));) {
-    read_file(face, node, widgets);
+    if (graph_has(face->graph, node, RDFS "range", LV2_ATOM__Path)) {
+      read_file(face, node, widgets);
+    }
   }
   face->n_files = widgets->len;
   for (guint at = 0U; (node = graph_next(face->graph, uri, LV2_CORE__port, &at));) {
     read_port(face, node, widgets);
+  }
+  for (guint at = 0U;
+       (node = graph_next(face->graph, uri, LV2_PATCH__writable, &at));) {
+    if (graph_get(face->graph, node, WINDOW_HEADING) &&
+        !has_property(face, node, LV2_PORT_PROPS__notOnGUI)) {
+      read_parameter(face, node, widgets);
+      face->has_parameters = true;
+    }
   }
   g_array_sort(widgets, compare_widgets);
   face->n_widgets = widgets->len;

@@ -42,8 +42,10 @@ typedef struct {
   WidgetKind kind;
   const char* name;
   const char* comment;
-  const char* key; ///< A port's symbol, or the URI of a file's parameter.
-  const char* group_uri;
+  const char* key; ///< A port's symbol, or a parameter's URI.
+  const char* heading;
+  const char* rank; ///< Sorts the groups, and is the same within one.
+  const char* type; ///< The URI of the atom type, for a parameter that is a number.
   uint32_t port;
   Scale scale;
   Box box;
@@ -70,7 +72,8 @@ typedef struct {
   uint32_t notify_port;
   uint32_t health_ports[HEALTH_COUNT];
   bool has_picture;
-  bool can_choose; ///< The host has a file chooser.
+  bool has_parameters; ///< Apart from files.
+  bool can_choose;     ///< The host has a file chooser.
 
   Widget* widgets; ///< The files, then each group's.
   size_t n_widgets;

@@ -26,17 +26,8 @@ static LV2_URID urid(const Link* link, const char* uri)
 
 void link_touch(const Link* link, const Widget* widget, bool held)
 {
-  if (link->touch) {
+  if (link->touch && widget->port != NO_PORT) {
     link->touch->touch(link->touch->handle, widget->port, held);
-  }
-}
-
-void link_set(const Link* link, Widget* widget, float value)
-{
-  if (islessgreater(value, widget->value)) {
-    widget->value = value;
-    face_damage(link->face, widget->box);
-    link->write(link->controller, widget->port, sizeof(value), 0U, &value);
   }
 }
 
@@ -56,6 +47,44 @@ static void send_message(Link* link, Message* message, LV2_Atom_Forge_Frame* fra
               urid(link, LV2_ATOM__eventTransfer), message);
 }
 
+static void begin_set(Link* link, Message* message, LV2_Atom_Forge_Frame* frame,
+                      const Widget* widget)
+{
+  begin_message(link, message, frame, LV2_PATCH__Set);
+  lv2_atom_forge_key(&link->forge, urid(link, LV2_PATCH__property));
+  lv2_atom_forge_urid(&link->forge, urid(link, widget->key));
+  lv2_atom_forge_key(&link->forge, urid(link, LV2_PATCH__value));
+}
+
+static void send_parameter(Link* link, const Widget* widget)
+{
+  Message message;
+  LV2_Atom_Forge_Frame frame;
+  begin_set(link, &message, &frame, widget);
+  if (!strcmp(widget->type, LV2_ATOM__Float)) {
+    lv2_atom_forge_float(&link->forge, widget->value);
+  } else if (!strcmp(widget->type, LV2_ATOM__Bool)) {
+    lv2_atom_forge_bool(&link->forge, widget->value > 0.0F);
+  } else {
+    lv2_atom_forge_int(&link->forge, (int32_t)widget->value);
+  }
+  send_message(link, &message, &frame);
+}
+
+void link_set(Link* link, Widget* widget, float value)
+{
+  if (!islessgreater(value, widget->value)) {
+    return;
+  }
+  widget->value = value;
+  face_damage(link->face, widget->box);
+  if (widget->port == NO_PORT) {
+    send_parameter(link, widget);
+  } else {
+    link->write(link->controller, widget->port, sizeof(value), 0U, &value);
+  }
+}
+
 void link_set_file(Link* link, const Widget* file, const char* path)
 {
   const size_t length = strlen(path);
@@ -66,10 +95,7 @@ void link_set_file(Link* link, const Widget* file, const char* path)
   }
   Message message;
   LV2_Atom_Forge_Frame frame;
-  begin_message(link, &message, &frame, LV2_PATCH__Set);
-  lv2_atom_forge_key(&link->forge, urid(link, LV2_PATCH__property));
-  lv2_atom_forge_urid(&link->forge, urid(link, file->key));
-  lv2_atom_forge_key(&link->forge, urid(link, LV2_PATCH__value));
+  begin_set(link, &message, &frame, file);
   lv2_atom_forge_path(&link->forge, path, (uint32_t)length);
   send_message(link, &message, &frame);
 }
@@ -152,29 +178,61 @@ static void receive_picture(const Link* link, const LV2_Atom_Object* object)
   face_damage(link->face, link->face->picture_box);
 }
 
-static void receive_file(const Link* link, const LV2_Atom_Object* object, bool failure)
+static void show_value(Face* face, Widget* widget, float value)
+{
+  // A host's echo of a knob that is being turned is out of date
+  if (widget != face->held && islessgreater(value, widget->value)) {
+    widget->value = value;
+    if (widget->kind != METER) {
+      face_damage(face, widget->box);
+    }
+  }
+}
+
+static void show_text(Face* face, const Widget* file, char** text, const LV2_Atom* atom)
+{
+  g_free(*text);
+  *text = new_text(atom);
+  face_damage(face, file->box);
+}
+
+/// Returns the widget of the message's patch:property, or null.
+static Widget* subject_of(const Link* link, const LV2_Atom_Object* object)
 {
   const LV2_Atom* const key = find(link, object, LV2_PATCH__property, LV2_ATOM__URID);
-  for (size_t i = 0; key && i < link->face->n_files; ++i) {
-    Widget* const file = &link->face->widgets[i];
-    if (((const LV2_Atom_URID*)key)->body == urid(link, file->key)) {
-      char** const text = failure ? &file->failure : &file->path;
-      g_free(*text);
-      *text = new_text(find(link, object, LV2_PATCH__value,
-                            failure ? LV2_ATOM__String : LV2_ATOM__Path));
-      face_damage(link->face, file->box);
+  for (size_t i = 0; key && i < link->face->n_widgets; ++i) {
+    Widget* const widget = &link->face->widgets[i];
+    if (widget->port == NO_PORT &&
+        ((const LV2_Atom_URID*)key)->body == urid(link, widget->key)) {
+      return widget;
     }
+  }
+  return NULL;
+}
+
+static void receive_set(const Link* link, Widget* widget, const LV2_Atom_Object* object)
+{
+  const char* const type = widget->kind == FILE_FIELD ? LV2_ATOM__Path : widget->type;
+  const LV2_Atom* const value = find(link, object, LV2_PATCH__value, type);
+  if (widget->kind == FILE_FIELD) {
+    show_text(link->face, widget, &widget->path, value);
+  } else if (value) {
+    show_value(link->face, widget,
+               strcmp(type, LV2_ATOM__Float) ? (float)((const LV2_Atom_Int*)value)->body
+                                             : ((const LV2_Atom_Float*)value)->body);
   }
 }
 
 static void receive_message(const Link* link, const LV2_Atom_Object* object)
 {
+  Widget* const widget = subject_of(link, object);
   if (object->body.otype == urid(link, TACET_WINDOW__Picture)) {
     receive_picture(link, object);
-  } else if (object->body.otype == urid(link, LV2_PATCH__Set)) {
-    receive_file(link, object, false);
-  } else if (object->body.otype == urid(link, TACET_WINDOW__Failure)) {
-    receive_file(link, object, true);
+  } else if (widget && object->body.otype == urid(link, LV2_PATCH__Set)) {
+    receive_set(link, widget, object);
+  } else if (widget && object->body.otype == urid(link, TACET_WINDOW__Failure)) {
+    show_text(link->face, widget, &widget->failure,
+              find(link, object, LV2_PATCH__value, LV2_ATOM__String));
   }
 }
 
@@ -186,14 +244,8 @@ static void receive_value(Face* face, uint32_t port, float value, double now)
     }
   }
   for (size_t i = face->n_files; i < face->n_widgets; ++i) {
-    // A host's echo of a knob that is being turned is out of date
-    Widget* const widget = &face->widgets[i];
-    if (widget->port == port && widget != face->held &&
-        islessgreater(value, widget->value)) {
-      widget->value = value;
-      if (widget->kind != METER) {
-        face_damage(face, widget->box);
-      }
+    if (face->widgets[i].port == port) {
+      show_value(face, &face->widgets[i], value);
     }
   }
 }
@@ -211,7 +263,7 @@ void link_receive(const Link* link, uint32_t port, uint32_t size, uint32_t forma
   }
 }
 
-static void tick_widget(const Link* link, Widget* widget, double now, bool meters_due)
+static void tick_widget(Link* link, Widget* widget, double now, bool meters_due)
 {
   if (widget->release_at > 0.0 && now >= widget->release_at) {
     widget->release_at = 0.0;
@@ -229,7 +281,8 @@ void link_tick(Link* link, double now)
 {
   Face* const face = link->face;
   const double unwatched = now - link->watched_at;
-  if ((face->has_picture || face->n_files) && unwatched > TACET_WATCH_SECONDS / 3.0) {
+  if ((face->has_picture || face->has_parameters || face->n_files) &&
+      unwatched > TACET_WATCH_SECONDS / 3.0) {
     watch(link, link->watched_at <= 0.0);
     link->watched_at = now;
   }
@@ -253,7 +306,7 @@ void link_tick(Link* link, double now)
   }
 }
 
-void link_close(const Link* link)
+void link_close(Link* link)
 {
   for (size_t i = 0; i < link->face->n_widgets; ++i) {
     tick_widget(link, &link->face->widgets[i], INFINITY, false);

@@ -27,7 +27,7 @@ typedef struct {
 void link_touch(const Link* link, const Widget* widget, bool held);
 
 /// Gives a control a value, if it has another.
-void link_set(const Link* link, Widget* widget, float value);
+void link_set(Link* link, Widget* widget, float value);
 
 /// Has the plugin load a file. An empty path clears it.
 void link_set_file(Link* link, const Widget* file, const char* path);
@@ -43,6 +43,6 @@ void link_receive(const Link* link, uint32_t port, uint32_t size, uint32_t forma
 void link_tick(Link* link, double now);
 
 /// Lets go of any button that is still down.
-void link_close(const Link* link);
+void link_close(Link* link);
 
 #endif

@@ -2,7 +2,7 @@
 
 #include "arrange.h"
 #include "drop.h"
-#include "stamp.h"
+#include "terms.h"
 
 #include <lv2/core/lv2_util.h>
 #include <lv2/log/logger.h>

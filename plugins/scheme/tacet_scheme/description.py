@@ -24,7 +24,7 @@ SIZES = {
 
 INSTRUMENT = {
     "outputs": "2",
-    "flags": "TACET_MIDI_IN | TACET_PITCHED | TACET_WINDOW",
+    "flags": "TACET_MIDI_IN | TACET_PITCHED",
     "size": "sizeof(Instance)",
     "init": "scheme_init",
     "start": "scheme_start",

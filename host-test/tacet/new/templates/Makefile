@@ -50,10 +50,12 @@ $(BUNDLE)/$(NAME).so: $(OBJECTS) build/exports.map
 	$(LINKER) -shared $(OBJECTS) -o $@ -Wl,--version-script=build/exports.map \
 	  -Wl,-rpath,'$$ORIGIN' $(LDFLAGS) $(LINK) $(LDLIBS)
 
-# Linked as a program, the plugin checks and prints its own description.
+# Linked as a program, the plugin checks and prints its own description. With
+# TACET_WINDOW it also copies in the window, which Tacet has if it was built with cairo.
 $(BUNDLE)/plugin.ttl: $(BUNDLE)/$(NAME).so
 	$(LINKER) $(OBJECTS) -o build/describe $(LDFLAGS) $(LINK) $(LDLIBS)
-	LD_LIBRARY_PATH=$(BUNDLE) build/describe $(BUNDLE) $(NAME).so
+	LD_LIBRARY_PATH=$(BUNDLE) build/describe $(BUNDLE) $(NAME).so \
+	  $(shell $(TACET) tacet-lv2 --variable=window)
 
 install: all
 	install -d "$(DESTDIR)$(LV2DIR)"

@@ -105,6 +105,7 @@ static const TacetPlugin plugin = {
     .category = LV2_CORE__DelayPlugin,
     .inputs = CHANNELS,
     .outputs = CHANNELS,
+    .flags = TACET_WINDOW,
     .controls = TACET_LIST(controls),
     .presets = TACET_LIST(presets),
     .heap = {.atomic_seconds = 16},

@@ -95,7 +95,7 @@ static const TacetPlugin plugin = {
     .name = "new-instrument",
     .comment = "A filtered sawtooth.",
     .outputs = 2,
-    .flags = TACET_MIDI_IN | TACET_PITCHED,
+    .flags = TACET_MIDI_IN | TACET_PITCHED | TACET_WINDOW,
     .voices = {.initial = 64, .most = 256},
     .controls = TACET_LIST(controls),
     .presets = TACET_LIST(presets),

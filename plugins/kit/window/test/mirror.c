@@ -7,8 +7,8 @@
 typedef struct {
   const TacetRef* sound;
   const TacetRef* scale;
-  float cutoff, wave, mute, tap;
-  float seen_cutoff, seen_wave, seen_mute, taps, seen_sound;
+  float cutoff, wave, mute, tap, steps;
+  float seen_cutoff, seen_wave, seen_mute, taps, seen_sound, seen_steps;
   bool was_tapped;
 } Mirror;
 
@@ -37,6 +37,7 @@ static void changed(TacetKit* kit, void* instance)
   const float* const length = tacet_ref_data(self->sound);
   self->seen_cutoff = self->cutoff;
   self->seen_wave = self->wave;
+  self->seen_steps = self->steps;
   self->seen_mute = self->mute;
   self->seen_sound = length ? *length : 0.0F;
   self->taps += (float)(self->tap > 0.0F && !self->was_tapped);
@@ -58,6 +59,9 @@ static const TacetControl controls[] = {
                   .points = TACET_POINTS({"Saw", 0}, {"Square", 1}, {"Sine", 5})),
     TACET_CONTROL(Mirror, mute, "Mute", .flags = TACET_TOGGLE),
     TACET_CONTROL(Mirror, tap, "Tap", .flags = TACET_TRIGGER, .group = "Buttons"),
+    TACET_CONTROL(Mirror, steps, "Steps", TACET_RANGE(1, 4, 8),
+                  .flags = TACET_INTEGER | TACET_PARAMETER, .group = "Buttons"),
+    TACET_METER(Mirror, seen_steps, "Steps", .maximum = 8, .group = "Seen"),
     TACET_METER(Mirror, seen_cutoff, "Cutoff", .maximum = 100000, .group = "Seen"),
     TACET_METER(Mirror, seen_wave, "Wave", .maximum = 5, .group = "Seen"),
     TACET_METER(Mirror, seen_mute, "Mute", .maximum = 1, .group = "Seen"),

@@ -264,6 +264,34 @@ static void the_host_chooses_files_if_it_can(G_GNUC_UNUSED void** state)
   assert_heard("urn:test:mirror#scale");
 }
 
+static void
+a_parameter_stands_in_its_group_and_follows_the_plugin(G_GNUC_UNUSED void** state)
+{
+  const Widget* const steps = widget_of("#steps");
+  assert_ptr_equal(steps, face.groups[1].widgets + 1);
+  const uint32_t set[] = {
+      56U,
+      map(NULL, LV2_ATOM__Object),
+      0U,
+      map(NULL, LV2_PATCH__Set),
+      map(NULL, LV2_PATCH__property),
+      0U,
+      4U,
+      map(NULL, LV2_ATOM__URID),
+      map(NULL, steps->key),
+      0U,
+      map(NULL, LV2_PATCH__value),
+      0U,
+      4U,
+      map(NULL, LV2_ATOM__Int),
+      7U,
+      0U,
+  };
+  link_receive(&to_host, face.notify_port, sizeof(set),
+               map(NULL, LV2_ATOM__eventTransfer), set, 1.0);
+  assert_string_equal(value_text(&steps->scale, steps->value).text, "7");
+}
+
 static void an_idle_face_draws_nothing(G_GNUC_UNUSED void** state)
 {
   link_tick(&to_host, 1.0);
@@ -302,6 +330,7 @@ int main(void)
       WITH_MIRROR(a_button_stays_down_long_enough_to_be_heard),
       WITH_MIRROR(a_dropped_file_goes_to_the_field_of_its_type),
       WITH_MIRROR(the_host_chooses_files_if_it_can),
+      WITH_MIRROR(a_parameter_stands_in_its_group_and_follows_the_plugin),
       WITH_MIRROR(an_idle_face_draws_nothing),
       WITH_MIRROR(any_name_and_any_picture_can_be_drawn),
   };

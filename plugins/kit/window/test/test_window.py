@@ -119,6 +119,7 @@ class InJalv(unittest.TestCase):
                 ("wave", "click 1", "seen_wave", 1),
                 ("wave.last", "click 1", "seen_wave", 5),
                 ("tap", "click 1", "taps", 1),
+                ("steps", "click 5", "seen_steps", 3),
             ]:
                 self.do(name, actions)
                 self.expect(symbol, value)
