@@ -22,5 +22,6 @@
 #include <tacet/lv2/dsp/pluck.h>
 #include <tacet/lv2/dsp/ramp.h>
 #include <tacet/lv2/dsp/reverb.h>
+#include <tacet/lv2/dsp/tape_delay.h>
 
 #endif
