@@ -330,6 +330,24 @@ static void activation_makes_the_sound_fresh(void** state)
   rig_free(fresh);
 }
 
+static void the_master_stage_needs_two_outputs(void** state)
+{
+  (void)state;
+  typedef struct {
+    TacetMasterStage master;
+  } Mono;
+  static const TacetControl controls[] = {TACET_MASTER_STAGE(Mono, master)};
+  static const TacetPlugin mono = {.uri = "urn:test:mono",
+                                   .name = "Mono",
+                                   .outputs = 1,
+                                   .controls = TACET_LIST(controls),
+                                   .size = sizeof(Mono)};
+  Rig* const rig = rig_new(&mono, RIG_RATE, 0U);
+  assert_null(rig->kit);
+  rig_assert_logged(rig, "needs two `outputs`");
+  rig_free(rig);
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {
@@ -344,6 +362,7 @@ int main(void)
       cmocka_unit_test(silent_and_broken_sounds_end),
       cmocka_unit_test(sound_depends_on_neither_blocks_nor_collector),
       cmocka_unit_test(activation_makes_the_sound_fresh),
+      cmocka_unit_test(the_master_stage_needs_two_outputs),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }
