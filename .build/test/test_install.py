@@ -162,6 +162,7 @@ class InstallTest(unittest.TestCase):
         shutil.rmtree(project)
         bundle = folder / "limiter.lv2"
         self.assertEqual(bundle_faults(bundle / "limiter.so", self.root), [])
+        self.assertTrue((bundle / "window.so").is_file())
         dry = self.render("dtmf", "--midi", self.song).rename(self.root / "dry.wav")
         wet = self.render(bundle, "--audio", dry, "--set", "ceiling=-30")
         self.assertAlmostEqual(peak_after(wet, 0), 10**-1.5, delta=0.001)

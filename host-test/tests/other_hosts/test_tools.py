@@ -26,7 +26,7 @@ class Tools(unittest.TestCase):
     def test_lv2_validate_finds_nothing(self):
         examples = [
             BUILD / f"test-lv2/tacet-{name}.lv2"
-            for name in ("drums", "follower", "limiter")
+            for name in ("drums", "lfo", "limiter")
         ]
         for folder in [*map(bundle, PLUGINS), *examples]:
             with self.subTest(folder.name):

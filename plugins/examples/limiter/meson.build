@@ -6,10 +6,12 @@ project('limiter', 'c', meson_version: '>=0.60',
 name = meson.project_name()
 sources = files('limiter.c')
 factory_files = []
+has_window = true # Whether the plugin has the flag TACET_WINDOW
 bundle = get_option('lv2dir') / name + '.lv2'
 
 tacet = dependency('tacet-lv2')
 collector = tacet.get_variable('collector').replace('\\ ', ' ')
+window = has_window ? tacet.get_variable('window').replace('\\ ', ' ') : ''
 headers = tacet.get_variable('includedir').replace('\\ ', ' ')
 
 code = static_library(
@@ -37,9 +39,10 @@ foreach file : [collector] + factory_files
     install: true, install_dir: bundle)
 endforeach
 
-# Linked as a program, the plugin checks and prints its own description.
+# Linked as a program, the plugin checks and prints its own description. It also copies
+# in the window, which Tacet has if it was built with cairo.
 describe = executable('describe', link_whole: code, dependencies: tacet)
 custom_target(
-  output: ['manifest.ttl', 'plugin.ttl', 'presets.ttl'],
-  command: [describe, '@OUTDIR@', name + '.so'], depends: copies,
+  output: ['manifest.ttl', 'plugin.ttl', 'presets.ttl'] + (window == '' ? [] : ['window.so']),
+  command: [describe, '@OUTDIR@', name + '.so', window], depends: copies,
   install: true, install_dir: bundle)

@@ -1,5 +1,5 @@
 import numpy as np
-from tacet_sound import decibels, peak, sine
+from tacet_sound import decibels, peak, sine, write_wav
 from tacet_test import BUILD, RenderCase, tacet
 
 LIMITER = BUILD / "test-lv2/tacet-limiter.lv2"
@@ -42,9 +42,12 @@ class Limiter(RenderCase):
         render = self.render(LIMITER, audio=sine(1000, 0.1), load_state=state)
         self.assertAlmostEqual(decibels(peak(render.samples)), -18, delta=0.01)
 
-    def test_a_silent_side_chain_lets_everything_through(self):
-        render = self.render(LIMITER, audio=sine(1000, 0.1), preset="Ducker")
-        self.assertAlmostEqual(peak(render.samples), 0.5, delta=0.001)
+    def test_the_side_chain_ducks_the_sound_ahead_of_time(self):
+        key = write_wav(self.folder / "key.wav", np.repeat([0, 0.1], 4800))
+        audio = np.full(9600, 0.5)
+        render = self.render(LIMITER, audio=audio, side_chain=key, preset="Ducker")
+        self.assertAlmostEqual(peak(render.mono(0.09, 0.095)), 0.5, delta=0.001)
+        self.assertAlmostEqual(decibels(peak(render.mono(0.1, 0.19))), -16, delta=0.1)
 
     def test_the_collectors_meters_are_hidden(self):
         ports = (LIMITER / "plugin.ttl").read_text().split("] , [")

@@ -53,6 +53,7 @@ function(tacet_add_plugin name)
   _tacet_ask(libs --libs ${packages})
   _tacet_ask(headers --variable=includedir tacet-lv2)
   _tacet_ask(collector --variable=collector tacet-lv2)
+  _tacet_ask(window --variable=window tacet-lv2)
 
   add_library(${name} OBJECT ${arg_SOURCES})
   set_target_properties(${name} PROPERTIES
@@ -93,15 +94,16 @@ function(tacet_add_plugin name)
     list(APPEND copies "${bundle}/${file}")
   endforeach()
 
-  # Linked as a program, the plugin checks and prints its own description
+  # Linked as a program, the plugin checks and prints its own description. With
+  # TACET_WINDOW it also copies in the window, which Tacet has if it was built with cairo.
   add_executable(${name}-describe)
   target_link_libraries(${name}-describe PRIVATE ${name})
   set(turtle "${bundle}/manifest.ttl" "${bundle}/plugin.ttl" "${bundle}/presets.ttl")
   add_custom_command(
-    OUTPUT ${turtle} DEPENDS ${name}-describe ${copies} VERBATIM
+    OUTPUT ${turtle} DEPENDS ${name}-describe ${copies} ${window} VERBATIM
     COMMAND "${CMAKE_COMMAND}" -E env "LD_LIBRARY_PATH=${bundle}"
             ${CMAKE_CROSSCOMPILING_EMULATOR} "$<TARGET_FILE:${name}-describe>"
-            "${bundle}" ${name}.so)
+            "${bundle}" ${name}.so ${window})
 
   add_custom_target(${name}-bundle ALL DEPENDS ${turtle})
   add_dependencies(${name}-bundle ${name}-binary)

@@ -195,7 +195,8 @@ void tacet_turtle_parameters(FILE* out, const Layout* layout)
     }
   }
   if ((plugin->flags & TACET_WINDOW) && layout->n_parameters) {
-    tacet_turtle_print(out, "\n<" WINDOW_HINT "> a rdf:Property .\n"
-                            "<" WINDOW_HEADING "> a rdf:Property .\n");
+    tacet_turtle_print(
+        out, "\n<" WINDOW_HINT "> a rdf:Property ; rdfs:label \"hint\" .\n"
+             "<" WINDOW_HEADING "> a rdf:Property ; rdfs:label \"heading\" .\n");
   }
 }
