@@ -20,7 +20,7 @@
   (comment "The time for a held note to fall by 60 dB. Upper partials fall faster."))
 (control release "Release" 0.01 0.3 10 logarithmic (unit "s") (group "Envelope")
   (comment "The time to fall by 60 dB once the key is let go."))
-(control volume "Volume" -40 0 12 (unit "dB")
+(control volume "Volume" -40 0 12 (unit "dB") (group "Output")
   (comment "The level of the output."))
 
 (preset "Keys")

@@ -105,45 +105,69 @@ static void fill_group(Group* group, size_t across)
   }
 }
 
-/// Fills rows from `area.y` down, and returns where they end. Each row takes the first
-/// group that is left, then every later one that still fits.
-static double place_groups(Face* face, const Painter* painter, Box area)
+/// Returns the least width of the groups in `row`, each with a gap.
+static double row_width(const Face* face, size_t row)
 {
+  double width = 0.0;
   for (size_t i = 0; i < face->n_groups; ++i) {
-    shape_group(&face->groups[i], painter, area.width);
-    face->groups[i].box.y = 0.0; // Not placed
+    width += face->groups[i].row == row ? face->groups[i].box.width + GAP : 0.0;
+  }
+  return width;
+}
+
+/// Puts each group in the first row that has room, and returns the number of rows. Then
+/// small groups move down from full rows to emptier ones, which evens out the spacing.
+static size_t choose_rows(Face* face, const Painter* painter, double width)
+{
+  size_t rows = 0U;
+  double* const used = g_new0(double, face->n_groups);
+  for (Group* group = face->groups; group < face->groups + face->n_groups; ++group) {
+    shape_group(group, painter, width);
+    for (group->row = 0U;
+         group->row < rows && used[group->row] + group->box.width > width;) {
+      ++group->row;
+    }
+    used[group->row] += group->box.width + GAP;
+    rows = MAX(rows, group->row + 1U);
   }
 
-  for (size_t first = 0; first < face->n_groups; ++first) {
-    if (face->groups[first].box.y > 0.0) {
-      continue;
-    }
-    double used = -GAP;
-    double height = 0.0;
-    size_t widgets = 0U;
-    for (Group* group = face->groups + first; group < face->groups + face->n_groups;
-         ++group) {
-      if (group->box.y <= 0.0 && used + GAP + group->box.width <= area.width) {
-        group->box.y = area.y;
-        used += GAP + group->box.width;
-        height = fmax(height, group->box.height);
-        widgets += group->count;
+  for (size_t i = face->n_groups; i-- > 0U;) {
+    Group* const group = &face->groups[i];
+    const double moved = group->box.width + GAP;
+    for (size_t row = group->row + 1U; row < rows; ++row) {
+      if (used[row] + moved < used[group->row] - GAP) {
+        used[group->row] -= moved;
+        used[row] += moved;
+        group->row = row;
       }
     }
-
-    double x = area.x;
-    for (Group* group = face->groups + first; group < face->groups + face->n_groups;
-         ++group) {
-      if (group->box.y >= area.y) {
-        const double share = (double)group->count / (double)widgets;
-        const double end = x + group->box.width + (area.width - used) * share;
-        group->box = (Box){round(x), area.y, round(end) - round(x), height};
-        x = end + GAP;
-      }
-    }
-    area.y += height + GAP;
   }
-  return area.y;
+  g_free(used);
+  return rows;
+}
+
+/// Shares the spare width by the number of widgets, and returns the row's height.
+static double place_row(Face* face, size_t row, Box area)
+{
+  const double spare = area.width + GAP - row_width(face, row);
+  Group* const end = face->groups + face->n_groups;
+  double height = 0.0;
+  double widgets = 0.0;
+  for (const Group* group = face->groups; group < end; ++group) {
+    if (group->row == row) {
+      height = fmax(height, group->box.height);
+      widgets += (double)group->count;
+    }
+  }
+  for (Group* group = face->groups; group < end; ++group) {
+    if (group->row == row) {
+      const double right =
+          area.x + group->box.width + spare * (double)group->count / widgets;
+      group->box = (Box){round(area.x), area.y, round(right) - round(area.x), height};
+      area.x = right + GAP;
+    }
+  }
+  return height;
 }
 
 static void place(Face* face, const Painter* painter, double width)
@@ -162,7 +186,11 @@ static void place(Face* face, const Painter* painter, double width)
                                  stride - GAP, FILE_HEIGHT};
     area.y += (i + 1U) % across && i + 1U < face->n_files ? 0.0 : FILE_HEIGHT + GAP;
   }
-  const double end = place_groups(face, painter, area) - GAP + MARGIN;
+  const size_t rows = choose_rows(face, painter, area.width);
+  for (size_t row = 0U; row < rows; ++row) {
+    area.y += place_row(face, row, area) + GAP;
+  }
+  const double end = area.y - GAP + MARGIN;
   face->strip = (Box){0.0, end, width, STRIP_HEIGHT};
   face->whole = (Box){0.0, 0.0, width, end + STRIP_HEIGHT};
 }

@@ -80,14 +80,16 @@ static void draw_strip(const Face* face, const Painter* painter)
 
   Box rest = box_inset(face->strip, MARGIN + 2.0, 0.0);
   const double middle = rest.y + rest.height / 2.0;
+  paint_text(painter, (Style){.font = HEADING_FONT, .colour = DIM_TEXT}, rest, "Heap");
+  write_on(painter, &rest, "", text_width(painter, HEADING_FONT, "Heap") + MARGIN);
   for (int i = 0; i < 2; ++i) {
     write_on(painter, &rest, i ? "Audio" : "Objects", 0.0);
-    paint_bar(painter, (Box){rest.x, middle - 2.0, 48.0, 4.0},
+    paint_bar(painter, (Box){rest.x, middle - 2.0, 40.0, 4.0},
               report->percent[i] / 100.0, colour);
-    write_on(painter, &rest, "", 55.0);
+    write_on(painter, &rest, "", 47.0);
     char percent[16];
     g_snprintf(percent, sizeof(percent), "%d %%", report->percent[i]);
-    write_on(painter, &rest, percent, 48.0);
+    write_on(painter, &rest, percent, 44.0);
   }
 
   // Words take the place of the figures

@@ -20,10 +20,10 @@ static double point_x(const TacetPicture* picture, Box plot, uint32_t index)
   return plot.x + plot.width * index / fmax(picture->n_points - 1.0, 1.0);
 }
 
-/// A quiet waveform is enlarged by up to 18 dB, in steps, so that it seldom jumps.
+/// A quiet waveform is enlarged by up to 30 dB, in steps, so that it seldom jumps.
 static void draw_waveform(const TacetPicture* picture, const Painter* painter, Box plot)
 {
-  double peak = 0.125;
+  double peak = 1.0 / 32.0;
   for (uint32_t i = 0; i < picture->n_points; ++i) {
     peak = fmax(peak, unit(picture->points[i]));
   }

@@ -61,6 +61,7 @@ typedef struct {
   const char* name;
   Widget* widgets;
   size_t count;
+  size_t row;
   Box box;
 } Group;
 

@@ -47,6 +47,9 @@ static int decimals_of(const Scale* scale, double value)
     return three_digits(value);
   }
   const double range = fmax((double)scale->maximum - scale->minimum, 1e-9);
+  if (range >= 20.0 && (!strcmp(scale->unit, "%") || !strcmp(scale->unit, "st"))) {
+    return 0;
+  }
   return MAX(0, (int)ceil(log10(STEPS / range) - 1e-3));
 }
 
@@ -136,8 +139,9 @@ static Text number_text(const Scale* scale, double value)
   }
 
   const double shown = round_to(value, decimals);
-  const char* const plus = shown > 0.0 && scale->minimum < 0.0F ? "+" : "";
-  const bool close = !*unit || !strcmp(unit, "×") || !strcmp(unit, "°");
+  const bool factor = !strcmp(unit, "×");
+  const char* const plus = shown > 0.0 && scale->minimum < 0.0F && !factor ? "+" : "";
+  const bool close = !*unit || factor || !strcmp(unit, "°");
   Text result;
   g_snprintf(result.text, sizeof(result.text), "%s%.*f%s%s", shown < 0.0 ? MINUS : plus,
              decimals, fabs(shown), close ? "" : " ", unit);

@@ -140,8 +140,13 @@ static void the_nine_fit_with_no_text_clipped(G_GNUC_UNUSED void** state)
       assert_int_not_equal(face.health_ports[i], NO_PORT);
     }
 
-    face.report = health_report(&face.health, 1.0);
-    draw_all();
+    for (Figure figure = POINTER_HEAP; figure < HEALTH_COUNT; ++figure) {
+      health_set(&face.health, figure, 0.0F, 1.0);
+      health_set(&face.health, figure, 999.0F, 1.0);
+      face.report = health_report(&face.health, 1.0);
+      face.over_strip = figure != POINTER_HEAP;
+      draw_all();
+    }
     for (Widget* widget = face.widgets; widget < face.widgets + face.n_widgets;
          ++widget) {
       const Box box = box_inset(widget->box, 0.5, 0.5);
