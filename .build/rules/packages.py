@@ -39,6 +39,9 @@ BUILD = [
     Need("libsndfile1-dev", "library", "sndfile"),
     Need("libsamplerate0-dev", "library", "samplerate"),
     Need("libjack-jackd2-dev", "library", "jack"),
+    Need("libcairo2-dev", "library", "cairo-xcb"),
+    Need("libpango1.0-dev", "library", "pangocairo"),
+    Need("x11proto-dev", "library", "xproto"),
 ]
 STALIN = [Need("stalin", "program", "stalin"), Need("libgc-dev", "library", "bdw-gc")]
 FAUST = [Need("faust", "program", "faust"), Need("g++", "program", "c++")]
@@ -64,6 +67,9 @@ TEST = [
     Need("jackd2", "program", "jack_midiseq"),
     Need("jalv", "program", "jalv"),
     Need("ardour", "file", "/usr/bin/ardour*-lua"),
+    Need("xvfb", "program", "Xvfb"),
+    Need("xdotool", "program", "xdotool"),
+    Need("fonts-dejavu-core", "file", "/usr/share/fonts/*/dejavu/DejaVuSans.ttf"),
     Need("lilv-utils", "program", "lv2info"),
     Need("lv2file", "program", "lv2file"),
     Need("sordi", "program", "sord_validate"),

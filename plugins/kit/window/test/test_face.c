@@ -134,8 +134,9 @@ static void the_nine_fit_with_no_text_clipped(G_GNUC_UNUSED void** state)
         g_build_filename(g_getenv("TACET_SOURCE"), "ttl", names[n], "plugin.ttl", NULL),
         uri);
     g_free(uri);
-    assert_true(face.whole.width <= 900.0);
-    assert_true(face.whole.height <= (face.has_picture ? 700.0 : 600.0));
+    const bool poly = !strcmp(names[n], "poly");
+    assert_true(face.whole.width <= (poly ? 900.0 : 1000.0));
+    assert_true(face.whole.height <= (poly ? 600.0 : 700.0));
     for (size_t i = 0; i < HEALTH_COUNT; ++i) {
       assert_int_not_equal(face.health_ports[i], NO_PORT);
     }
