@@ -63,13 +63,6 @@ static void try_value(const char* symbol, void* data, const void* value, uint32_
   }
 }
 
-bool state_fits(const Instance* instance, const LilvState* state, Error* error)
-{
-  Fitting fitting = {instance, error, true};
-  lilv_state_emit_port_values(state, try_value, &fitting);
-  return fitting.fits;
-}
-
 static LilvState* capture(Instance* instance, StateFiles* files,
                           LilvGetPortValueFunc get_control, Error* error)
 {
@@ -98,14 +91,46 @@ LilvState* state_capture_stored(Instance* instance, StateFiles* files, Error* er
   return capture(instance, files, NULL, error);
 }
 
+static bool restore(StateProxy* proxy, const LilvState* state, Error* error)
+{
+  lilv_state_restore(state, &proxy->lilv, set_value, proxy->instance, 0,
+                     instance_features(proxy->instance));
+  return state_proxy_check(proxy, !lilv_state_get_num_properties(state), error);
+}
+
 bool state_restore_with(Instance* instance, const LilvState* state, StateFiles* files,
                         Error* error)
 {
   StateProxy proxy;
   state_proxy_init(&proxy, instance, files);
-  lilv_state_restore(state, &proxy.lilv, set_value, instance, 0,
-                     instance_features(instance));
-  return state_proxy_check(&proxy, !lilv_state_get_num_properties(state), error);
+  return restore(&proxy, state, error);
+}
+
+// A plugin need not read a value that it always writes, such as its version.
+static bool keeps_all(const StateProxy* proxy, const LilvState* state, Error* error)
+{
+  const unsigned count = lilv_state_get_num_properties(state);
+  if (proxy->retrieved >= count) {
+    return true;
+  }
+  LilvState* const again = state_capture_stored(proxy->instance, NULL, error);
+  const bool kept =
+      again && (lilv_state_get_num_properties(again) >= count ||
+                fail(error, "this version of %s reads only %zu of its %u stored values",
+                     instance_name(proxy->instance), proxy->retrieved, count));
+  lilv_state_free(again);
+  return kept;
+}
+
+bool state_restore_whole(Instance* instance, const LilvState* state, StateFiles* files,
+                         Error* error)
+{
+  Fitting fitting = {instance, error, true};
+  lilv_state_emit_port_values(state, try_value, &fitting);
+  StateProxy proxy;
+  state_proxy_init(&proxy, instance, files);
+  return fitting.fits && restore(&proxy, state, error) &&
+         keeps_all(&proxy, state, error);
 }
 
 LilvState* state_capture(Instance* instance, Error* error)

@@ -21,8 +21,9 @@ bool state_restore_with(Instance* instance, const LilvState* state, StateFiles* 
 /// Captures only what the plugin stores, and so reads no control while it runs.
 LilvState* state_capture_stored(Instance* instance, StateFiles* files, Error* error);
 
-/// Fails if the state has a value that no control of the plugin can take.
-bool state_fits(const Instance* instance, const LilvState* state, Error* error);
+/// Restores, and fails too if the next save would lack any of the state.
+bool state_restore_whole(Instance* instance, const LilvState* state, StateFiles* files,
+                         Error* error);
 
 /// The URIs of a plugin's presets, with their data loaded.  The caller frees them.
 LilvNodes* state_presets(World* world, const LilvPlugin* plugin);

@@ -216,8 +216,7 @@ bool state_load(Instance* instance, const char* folder, Error* error)
   if (!state) {
     return false;
   }
-  const bool whole = state_fits(instance, state, error) &&
-                     state_restore_with(instance, state, &source.files, error);
+  const bool whole = state_restore_whole(instance, state, &source.files, error);
   lilv_state_free(state);
   return whole || fail_within(error, "cannot load '%s'", file.text);
 }

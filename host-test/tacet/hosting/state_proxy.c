@@ -77,16 +77,28 @@ static LV2_State_Status save(LV2_Handle handle, LV2_State_Store_Function lilv_st
   return LV2_STATE_SUCCESS;
 }
 
-static LV2_State_Status restore(LV2_Handle handle, LV2_State_Retrieve_Function retrieve,
+static const void* retrieve(LV2_State_Handle handle, uint32_t key, size_t* size,
+                            uint32_t* type, uint32_t* flags)
+{
+  StateProxy* const self = handle;
+  const void* const value = self->retrieve(self->state, key, size, type, flags);
+  self->retrieved += value != NULL;
+  return value;
+}
+
+static LV2_State_Status restore(LV2_Handle handle,
+                                LV2_State_Retrieve_Function lilv_retrieve,
                                 LV2_State_Handle state, uint32_t flags,
                                 const LV2_Feature* const* given)
 {
   StateProxy* const self = handle;
   const LV2_State_Interface* const plugin = interface_of(self);
   Features features;
+  self->retrieve = lilv_retrieve;
+  self->state = state;
   if (plugin && plugin->restore) {
     self->status = plugin->restore(
-        lilv_instance_get_handle(instance_lilv(self->instance)), retrieve, state, flags,
+        lilv_instance_get_handle(instance_lilv(self->instance)), retrieve, self, flags,
         with_files(&features, self->files, given));
   }
   return LV2_STATE_SUCCESS;

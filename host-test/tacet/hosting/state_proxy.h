@@ -20,8 +20,10 @@ typedef struct {
   Instance* instance;
   StateFiles* files; ///< Or null, to leave them to lilv
   LV2_State_Store_Function store;
+  LV2_State_Retrieve_Function retrieve;
   LV2_State_Handle state;
-  bool stored; ///< The plugin had something to save
+  size_t retrieved; ///< Values that the plugin asked for and got, counting any repeats
+  bool stored;      ///< The plugin had something to save
   LV2_State_Status status;
 } StateProxy;
 

@@ -2,6 +2,7 @@
 
 #include "chain/console.h"
 
+#include <malloc.h>
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
@@ -211,6 +212,7 @@ void watch_retire(Watch* watch, Module* module)
   *link = old->older;
   module_free(module);
   version_free(old);
+  malloc_trim(0); // Or glibc keeps as much as the most versions that ever rang at once
 }
 
 static void free_versions(Version** first)

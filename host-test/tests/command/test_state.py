@@ -87,6 +87,7 @@ class State(ProbeCase):
         for old, new, cause in (
             ("<a.txt>", "<gone.txt>", "gone.txt': No such file"),
             ("<a.txt>", "3", "a value is of the wrong type"),
+            ("<a.txt>", "<a.txt> ; <urn:newer> 1", "only 1 of its 2 stored values"),
             ('"offset"', '"newer"', "no control 'newer'"),
             ("pset:value 0.0", 'pset:value "loud"', "is not a number"),
         ):
