@@ -93,21 +93,38 @@ static TacetArrayCost in_use(const History* history)
   return plus(oldest->alone, minus(history->current->added, oldest->added));
 }
 
-void history_make_room(History* history, TacetHeap* heap, size_t written)
+static void forget_redos(History* history, TacetHeap* heap)
 {
   for (; history->redos; --history->redos) {
     Step* const step = history->current->newer;
     TACET_STORE(heap, history->current->newer, step->newer);
     forget(heap, step);
   }
+}
 
+static void forget_oldest(History* history, TacetHeap* heap)
+{
+  Step* const step = history->oldest;
+  history->oldest = step->newer;
+  TACET_STORE(heap, history->oldest->older, NULL);
+  forget(heap, step);
+  --history->undos;
+}
+
+void history_make_room(History* history, TacetHeap* heap, size_t written)
+{
+  forget_redos(history, heap);
   const TacetArrayCost cost = step_cost(written);
   while (history->undos && !fits(plus(in_use(history), cost), history->budget)) {
-    Step* const step = history->oldest;
-    history->oldest = step->newer;
-    TACET_STORE(heap, history->oldest->older, NULL);
-    forget(heap, step);
-    --history->undos;
+    forget_oldest(history, heap);
+  }
+}
+
+void history_forget(History* history, TacetHeap* heap)
+{
+  forget_redos(history, heap);
+  while (history->undos) {
+    forget_oldest(history, heap);
   }
 }
 

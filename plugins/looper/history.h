@@ -38,6 +38,9 @@ const Loop* history_loop(const History* history);
 /// fit. The current loop always stays.
 void history_make_room(History* history, TacetHeap* heap, size_t written);
 
+/// Forgets all but the current loop.
+void history_forget(History* history, TacetHeap* heap);
+
 /// Makes `loop`, or null, current. It differs from the loop before in one run of
 /// `written` frames, which may wrap around. Returns false if the heap is full.
 bool history_add(History* history, TacetHeap* heap, const Loop* loop, size_t written);

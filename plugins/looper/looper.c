@@ -1,11 +1,13 @@
 // A stereo looper. Every layer is a version of one chunked array, and none is freed:
 // history that is forgotten is simply no longer reachable.
 
+#include "cue.h"
 #include "deck.h"
 #include "picture.h"
 #include "saved.h"
 
 #include <tacet/lv2/plugin.h>
+#include <tacet/lv2/time.h>
 
 #include <assert.h>
 #include <stdatomic.h>
@@ -17,17 +19,35 @@ typedef struct {
   TacetSmooth loop_level, input_level;
   float midi_channel, first_note, first_cc, latching;
   float status, length, position, undo_steps, redo_steps, max_length;
+  float sync, forget, waiting;
 
-  const TacetRef* loop;    ///< The latest that the host restored.
-  const TacetRef* adopted; ///< The latest of those that went to the deck.
-  const Loop* kept;        ///< What the host would save now.
+  const TacetRef* loop; ///< What the host has restored, until it is `adopted`.
+  const Loop* kept;     ///< What the host would save now.
   bool keep_failed;
   bool down[BUTTONS]; ///< The ports as they were last seen.
   bool running;       ///< Whether audio has run since the last start or restore.
   bool has_run;       ///< Whether audio has ever run.
   atomic_bool from_project;
+  bool watches_bars;  ///< False only if memory was full at the start.
+  uint64_t after_bar; ///< The frame after the latest bar line, or 0.
+  Cue cue;
   Deck deck;
 } Looper;
+
+/// Stands in for a restored value that has gone to the deck. The value can then be
+/// collected with its history, and a restore of nothing shows as a change.
+static const char adopted_mark;
+static const TacetRef* const adopted = (const void*)&adopted_mark;
+
+static void command(Looper* self, Button button, Action action)
+{
+  if (self->sync > 0.0F) {
+    cue_command(&self->cue, &self->deck, button, action);
+  } else {
+    cue_release(&self->cue, &self->deck);
+    deck_command(&self->deck, button, action);
+  }
+}
 
 static bool is_down(const Looper* self, Button button)
 {
@@ -47,7 +67,7 @@ static void follow_ports(Looper* self)
     const Button button = order[i];
     const bool down = is_down(self, button);
     if (down != self->down[button] && (self->running || button == PLAY)) {
-      deck_command(&self->deck, button, down ? SWITCH_ON : SWITCH_OFF);
+      command(self, button, down ? SWITCH_ON : SWITCH_OFF);
     }
     self->down[button] = down;
   }
@@ -59,7 +79,7 @@ static void follow_first_position(TacetKit* kit, Looper* self)
   // Relaxed, since the flag guards no other data
   if (!atomic_load_explicit(&self->from_project, memory_order_relaxed)) {
     if (self->down[RECORD]) {
-      deck_command(&self->deck, RECORD, SWITCH_ON);
+      command(self, RECORD, SWITCH_ON);
     }
   } else if (self->down[RECORD] || self->down[OVERDUB]) {
     tacet_log(kit, TACET_LOG_WARNING,
@@ -87,7 +107,7 @@ static void follow_midi(Looper* self, TacetMidi midi)
 
   const int channel = (int)self->midi_channel;
   if (button >= 0 && button < BUTTONS && (!channel || channel == midi.channel + 1)) {
-    deck_command(&self->deck, (Button)button, PRESS);
+    command(self, (Button)button, PRESS);
   }
 }
 
@@ -106,7 +126,8 @@ static void adopt(TacetKit* kit, Looper* self)
     TACET_STORE(heap, loop->source, self->loop);
   }
 
-  self->adopted = self->loop;
+  self->loop = adopted;
+  self->cue.waiting = false;
   self->kept = loop; // The kit keeps what it has restored
   deck_load(&self->deck, loop, self->play > 0.0F);
   self->running = false;
@@ -154,6 +175,7 @@ static void show(TacetKit* kit, Looper* self)
   self->status = (float)deck_status(deck);
   self->length = (float)((double)length / tacet_rate(kit));
   self->position = heard ? 100.0F * (float)deck->heard.position / (float)length : 0.0F;
+  self->waiting = self->cue.waiting;
   self->undo_steps = (float)deck->history.undos;
   self->redo_steps = (float)deck->history.redos;
   self->max_length = (float)((double)deck->max_length / tacet_rate(kit));
@@ -162,6 +184,7 @@ static void show(TacetKit* kit, Looper* self)
 static bool init(TacetKit* kit, void* instance)
 {
   Looper* const self = instance;
+  self->loop = adopted;
   if (!deck_init(&self->deck, tacet_heap(kit), tacet_rate(kit))) {
     tacet_log(kit, TACET_LOG_ERROR,
               "The heap is too small for a loop. Raise TACET_LOOPER_ATOMIC_HEAP or "
@@ -171,23 +194,49 @@ static bool init(TacetKit* kit, void* instance)
   return true;
 }
 
+static void watch_bars(TacetKit* kit, TacetTask* task)
+{
+  Looper* const self = tacet_instance(kit);
+  TACET_BEGIN(task);
+  for (;;) {
+    TACET_WAIT_BAR(kit, task, 1U);
+    self->after_bar = tacet_now(kit) + 1U;
+  }
+  TACET_END(task);
+}
+
+/// A stopped host has no bars: a start waits for it to roll, but a close does not.
+static void follow_bars(TacetKit* kit, Looper* self)
+{
+  if (self->after_bar == tacet_now(kit) + 1U || self->sync == 0.0F ||
+      !self->watches_bars || (self->deck.recording && !tacet_time(kit).rolling)) {
+    cue_release(&self->cue, &self->deck);
+  }
+}
+
 static void start(TacetKit* kit, void* instance)
 {
   Looper* const self = instance;
-  if (self->loop != self->adopted) {
+  if (self->loop != adopted) {
     adopt(kit, self);
   }
   deck_rewind(&self->deck, self->play > 0.0F);
+  self->cue.waiting = false;
+  self->after_bar = 0U;
+  self->watches_bars = tacet_spawn(kit, watch_bars, sizeof(TacetTask));
   self->running = false;
 }
 
 static void changed(TacetKit* kit, void* instance)
 {
   Looper* const self = instance;
-  if (self->loop != self->adopted) {
+  if (self->loop != adopted) {
     adopt(kit, self);
   }
   follow_ports(self);
+  if (self->forget > 0.0F && tacet_changed(kit, &self->forget) && self->running) {
+    history_forget(&self->deck.history, tacet_heap(kit));
+  }
   report(kit, self);
   show(kit, self);
 }
@@ -219,6 +268,9 @@ static void process(TacetKit* kit, void* instance, const TacetBlock* block)
 
   if (!self->has_run) {
     follow_first_position(kit, self);
+  }
+  if (self->cue.waiting) {
+    follow_bars(kit, self);
   }
   deck_process(&self->deck, in, loop, block->frames);
   self->running = self->has_run = true;
@@ -291,6 +343,16 @@ static const TacetControl controls[] = {
     TACET_METER(Looper, max_length, "Longest loop", TACET_RANGE(0, 0, 70),
                 .group = "Loop", .unit = LV2_UNITS__s,
                 .comment = "A recording closes by itself at this length."),
+
+    TACET_NEW_PORTS(""),
+    TACET_CONTROL(Looper, sync, "On the bar", .flags = TACET_TOGGLE,
+                  .group = "Transport",
+                  .comment = "A recording starts and closes on the host's next bar."),
+    TACET_CONTROL(Looper, forget, "Forget history", .flags = TACET_TRIGGER,
+                  .group = "Transport",
+                  .comment = "Gives back the memory of undo and redo. The loop stays."),
+    TACET_METER(Looper, waiting, "Waiting for the bar", .flags = TACET_TOGGLE,
+                .group = "Loop"),
     TACET_NEW_PORTS(""),
 };
 
@@ -314,7 +376,7 @@ static const TacetPlugin looper = {
     .category = LV2_CORE__DelayPlugin,
     .project = "Tacet",
     .license = "https://spdx.org/licenses/ISC",
-    .minor_version = 2,
+    .minor_version = 4,
     .state_version = 2,
     .inputs = 2,
     .outputs = 2,

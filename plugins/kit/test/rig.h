@@ -15,7 +15,7 @@
 #define RIG_RATE 48000.0
 #define RIG_FRAMES 48000U
 #define RIG_EVENT_BYTES (1U << 19U)
-#define RIG_CONTROLS 32U
+#define RIG_CONTROLS 48U
 
 #define COUNT(array) (sizeof(array) / sizeof((array)[0]))
 

@@ -201,6 +201,25 @@ static void a_restore_replaces_the_take_and_presses_nothing(void** state)
   lilv_state_free(empty);
 }
 
+static void an_empty_state_empties_a_looper_that_was_never_restored(void** state)
+{
+  Fixture* const f = *state;
+  LilvState* const empty = capture(f);
+  for (int active = 1; active >= 0; --active) {
+    hold(f, "record", LOOP_BLOCKS);
+    if (!active) {
+      instance_deactivate(f->looper);
+    }
+    state_restore(f->looper, empty);
+    if (!active) {
+      instance_activate(f->looper);
+    }
+    run(f, 3U);
+    assert_float_equal(port_value(port(f, "length")), 0.0F, 0.0F);
+  }
+  lilv_state_free(empty);
+}
+
 static void a_loop_can_be_restored_and_overdubbed_repeatedly(void** state)
 {
   Fixture* const f = *state;
@@ -234,6 +253,7 @@ int main(void)
   const struct CMUnitTest tests[] = {
       TEST(a_save_beside_run_holds_whole_layers),
       TEST(a_restore_replaces_the_take_and_presses_nothing),
+      TEST(an_empty_state_empties_a_looper_that_was_never_restored),
       TEST(a_loop_can_be_restored_and_overdubbed_repeatedly),
       TEST(a_restart_finishes_the_recording),
   };

@@ -36,7 +36,7 @@ static bool source_is_alive(void)
   return alive;
 }
 
-static void assert_source_outlasts_its_fade(unsigned layers)
+static Rig* start_with_a_source(void)
 {
   assert_int_equal(setenv("TACET_DEBUG", "1", 1), 0); // Collects after every block
   assert_int_equal(setenv("TACET_LOOPER_ATOMIC_HEAP", "1M", 1), 0);
@@ -46,7 +46,12 @@ static void assert_source_outlasts_its_fade(unsigned layers)
   assert_int_equal(tacet_offer(NAME, source), TACET_SUCCESS);
   tacet_shared_release(source);
   play(rig, 2U * FADE);
+  return rig;
+}
 
+static void assert_source_outlasts_its_fade(unsigned layers)
+{
+  Rig* const rig = start_with_a_source();
   for (unsigned i = 0U; i < 2U * layers; ++i) {
     rig_set(rig, "overdub", i % 2U ? 0.0F : 1.0F);
     play(rig, 2U * FADE);
@@ -73,11 +78,25 @@ static void a_layer_keeps_the_source_beneath_it(void** state)
   assert_source_outlasts_its_fade(2U);
 }
 
+static void a_source_goes_with_the_history(void** state)
+{
+  (void)state;
+  Rig* const rig = start_with_a_source();
+  rig_set(rig, "clear", 1.0F);
+  play(rig, 2U * FADE);
+  assert_true(source_is_alive());
+  rig_set(rig, "forget", 1.0F);
+  play(rig, 2U * FADE);
+  assert_false(source_is_alive());
+  rig_free(rig);
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(a_restored_loop_keeps_its_source),
       cmocka_unit_test(a_layer_keeps_the_source_beneath_it),
+      cmocka_unit_test(a_source_goes_with_the_history),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -110,6 +110,12 @@ class Buttons(LooperCase):
         self.assert_silent(render, 30000 + FADE, 40000)
         self.assert_plays(render, 40000 + FADE, 60000, first_take(audio), 40000)
 
+    def test_forgetting_the_history_leaves_the_loop(self):
+        audio = noise(40000)
+        events = [(12000, OVERDUB), (14000, UNDO), (25000, UNDO), (27000, REDO)]
+        render = self.loop(audio, *TAKE, *events, at=[(20000 / RATE, "forget", 1)])
+        self.assert_plays(render, 15000, 40000, first_take(audio), 1000)
+
     def test_status_and_steps(self):
         for buttons, expected in (
             ([OVERDUB, UNDO, REDO, CLEAR], (EMPTY, 0, 0)),
