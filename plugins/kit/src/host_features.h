@@ -7,6 +7,9 @@
 
 #include <string.h>
 
+/// The one option that the kit reads: the priority of the audio thread.
+#define ARDOUR_PRIORITY "http://ardour.org/lv2/threads/#schedPriority"
+
 /// Like lv2_features_data(), but lv2file passes a feature with no URI.
 static inline void* find_feature(const LV2_Feature* const* features, const char* uri)
 {

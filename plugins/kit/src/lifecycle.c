@@ -13,7 +13,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define ARDOUR_PRIORITY "http://ardour.org/lv2/threads/#schedPriority"
 #define ALIGNMENT 64U
 
 /// Unlike calloc(), this touches every page, so that the audio thread need not.

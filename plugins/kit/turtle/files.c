@@ -2,6 +2,8 @@
 
 #include "turtle.h"
 
+#include "../src/host_features.h"
+
 #include <string.h>
 
 #define XSD "http://www.w3.org/2001/XMLSchema#"
@@ -52,7 +54,8 @@ static void write_features(FILE* out, const Layout* layout)
   tacet_turtle_print(out,
                      " ;\n  lv2:%sFeature urid:map ;\n"
                      "  lv2:optionalFeature lv2:hardRTCapable , log:log , opts:options"
-                     " , work:schedule ;\n  lv2:extensionData work:interface",
+                     " , work:schedule ;\n  lv2:extensionData work:interface"
+                     " ;\n  opts:supportedOption <" ARDOUR_PRIORITY ">",
                      layout->needs_map ? "required" : "optional");
   if (layout->has_state) {
     tacet_turtle_print(out, " ;\n  lv2:optionalFeature state:threadSafeRestore ;\n"
@@ -102,6 +105,7 @@ void tacet_turtle_plugin(FILE* out, const Layout* layout)
   tacet_turtle_audio_groups(out, layout);
   tacet_turtle_control_groups(out, layout);
   tacet_turtle_parameters(out, layout);
+  tacet_turtle_print(out, "\n%r a rdf:Property .\n", ARDOUR_PRIORITY);
   if (plugin->draw) {
     tacet_turtle_print(out, "\n%r a rdfs:Class .\n%r a rdfs:Class .\n",
                        TACET_WINDOW__Watch, TACET_WINDOW__Picture);

@@ -33,7 +33,7 @@ void tacet_turtle_interface(FILE* out, const Layout* layout, bool window)
                      "\n<%s%s>\n  a <%s> ;\n  lv2:binary <%e> ;\n"
                      "  lv2:requiredFeature urid:map ;\n"
                      "  lv2:optionalFeature log:log , opts:options , ui:noUserResize ,"
-                     " ui:parent ,\n    ui:requestValue , ui:resize , ui:touch ;\n"
+                     " ui:parent ,\n    ui:requestValue , ui:touch ;\n"
                      "  opts:supportedOption ui:scaleFactor",
                      plugin->uri, uri, fragment, uri, fragment, type,
                      window ? WINDOW_BINARY : plugin->interface.binary);
