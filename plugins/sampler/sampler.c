@@ -30,7 +30,7 @@ typedef struct {
   Loop planned_loop; ///< Worked out by the first note after a change.
   bool said_no_sample;
 
-  float root, tune;
+  float root, tune, file_root;
   float trigger, attack, decay, sustain, release;
   float loop, loop_start, loop_end, loop_fade;
   float velocity;
@@ -51,7 +51,8 @@ static double speed_of(TacetKit* kit, const TacetSample* sample, double marked_r
                        const TacetNote* note)
 {
   const Sampler* const self = tacet_instance(kit);
-  const bool is_marked = marked_root > 0.0 && self->root == DEFAULT_ROOT;
+  const bool is_marked =
+      marked_root > 0.0 && self->file_root > 0.0F && self->root == DEFAULT_ROOT;
   const double root = (is_marked ? marked_root : self->root) - self->tune / 100.0;
 
   // Rounded as a note's frequency is, so that the root plays unchanged
@@ -227,6 +228,12 @@ static const TacetControl controls[] = {
                   .unit = LV2_UNITS__pc, .group = "Level"),
     TACET_SMOOTH(Sampler, gain, "Gain", TACET_RANGE(-60, -6, 12), .unit = LV2_UNITS__db,
                  .group = "Level", .designation = LV2_PARAMETERS__gain),
+
+    TACET_NEW_PORTS(""),
+    TACET_CONTROL(Sampler, file_root, "Root from file", TACET_RANGE(0, 1, 1),
+                  .flags = TACET_TOGGLE, .group = "Pitch",
+                  .comment =
+                      "Off ignores the note and fine tuning marked in the file."),
     TACET_NEW_PORTS(""),
 };
 
@@ -255,7 +262,7 @@ static const TacetPlugin plugin = {
         "share one copy of it.",
     .project = "Tacet",
     .license = "https://spdx.org/licenses/ISC",
-    .minor_version = 2,
+    .minor_version = 4,
     .outputs = 2,
     .flags = TACET_MIDI_IN | TACET_PITCHED | TACET_WINDOW,
     .voices = {.initial = 64, .most = 256},

@@ -86,6 +86,7 @@ class Root(MarksCase):
         path = self.wav(TONE, smpl(69, 20))
         self.assert_pitch(self.play(path, 57, root=57), 440)
         self.assert_pitch(self.play(path, 69, tune=20), 440)
+        self.assert_pitch(self.play(path, 60, file_root=0), 440)
 
     def test_a_project_keeps_its_pitch_however_often_it_is_saved(self):
         old = self.folder / "old/sampler.preset.lv2"
