@@ -54,7 +54,14 @@ CLANG = [
     Need("libclang-rt-dev", "file", "/usr/lib*/clang/*/lib/*/libclang_rt.fuzzer*"),
     Need("llvm", "file", "/usr/bin/llvm-symbolizer*"),
 ]
+JALV = [
+    Need("jackd2", "program", "jack_midiseq"),
+    Need("jalv", "program", "jalv"),
+    Need("xvfb", "program", "Xvfb"),
+    Need("fonts-dejavu-core", "file", "/usr/share/fonts/*/dejavu/DejaVuSans.ttf"),
+]
 TEST = [
+    *JALV,
     *STALIN,
     *FAUST,
     *MDA,
@@ -64,12 +71,8 @@ TEST = [
     Need("g++", "program", "c++"),
     Need("make", "program", "make"),
     Need("spin", "program", "spin"),
-    Need("jackd2", "program", "jack_midiseq"),
-    Need("jalv", "program", "jalv"),
     Need("ardour", "file", "/usr/bin/ardour*-lua"),
-    Need("xvfb", "program", "Xvfb"),
     Need("xdotool", "program", "xdotool"),
-    Need("fonts-dejavu-core", "file", "/usr/share/fonts/*/dejavu/DejaVuSans.ttf"),
     Need("lilv-utils", "program", "lv2info"),
     Need("lv2file", "program", "lv2file"),
     Need("sordi", "program", "sord_validate"),
@@ -84,7 +87,7 @@ BY_COMMAND = {
     "shipcheck": [*TEST, *(Need(n, "program", n) for n in ("git", "cmake", "meson"))],
     "record": TEST,
     "fuzz": [*CLANG, *CMOCKA],
-    "bench": [*STALIN, *FAUST, *MDA, *NUMPY, *MIMALLOC],
+    "bench": [*JALV, *STALIN, *FAUST, *MDA, *NUMPY, *MIMALLOC],
     "lint": [
         *(Need(name, "program", name) for name in LINTERS),
         *STALIN,

@@ -134,13 +134,20 @@ class InstallTest(unittest.TestCase):
         run(program, LD_LIBRARY_PATH=str(self.prefix / "lib"))
         self.assertNotIn("libgc.so", run("readelf", "-d", program))
 
+    def assert_has_window(self, bundle):
+        manifest = (bundle / "manifest.ttl").read_text()
+        uri = manifest.partition("ui:ui <")[2].partition(">")[0]
+        self.assertTrue(uri.endswith("#window"), manifest)
+        self.assertIn(uri.encode(), (bundle / "window.so").read_bytes())
+
     def new_plugin(self, name, *options):
         """Make a plugin as its author would, and keep nothing but its bundle."""
         project, home = self.root / name, self.root / "home"
         run(self.tacet, "new", name, *options, cwd=self.root)
         turtle = {path: path.read_text() for path in project.rglob("*.ttl")}
         self.assertNotIn("warning", run("make", cwd=project))
-        self.assertEqual(turtle, {path: path.read_text() for path in turtle})
+        for path, text in turtle.items():
+            self.assertEqual(text, path.read_text().partition("\n@prefix ui:")[0])
 
         source = project / f"{name}.c"
         source.write_text(source.read_text().replace('.comment = "', '.comment = "Ed '))
@@ -150,6 +157,7 @@ class InstallTest(unittest.TestCase):
         bundle = home / ".lv2" / f"{name}.lv2"
         self.assertIn('"Ed ', (bundle / "plugin.ttl").read_text())
         self.assertEqual(bundle_faults(bundle / f"{name}.so", self.root), [])
+        self.assert_has_window(bundle)
         self.assertIn("Found 0 errors", run("lv2_validate", *bundle.glob("*.ttl")))
         run(self.tacet, "check", f"urn:example:{name}", HOME=str(home))
         return str(home)
@@ -194,6 +202,7 @@ class InstallTest(unittest.TestCase):
         run(self.prefix / "bin/tacet-scheme", source, "-o", folder)
         bundle = folder / "whistle.lv2"
         self.assertEqual(bundle_faults(bundle / "whistle.so", self.root), [])
+        self.assert_has_window(bundle)
         self.render(bundle, "--midi", self.song, "--preset", "Long")
 
     def test_an_instrument_in_faust(self):
@@ -202,6 +211,7 @@ class InstallTest(unittest.TestCase):
         run(self.prefix / "bin/tacet-faust", source, "-o", folder)
         bundle = folder / "organ.lv2"
         self.assertEqual(bundle_faults(bundle / "organ.so", self.root), [])
+        self.assert_has_window(bundle)
         self.render(bundle, "--midi", self.song, "--set", "echo=0")
 
     def test_a_new_effect(self):

@@ -17,6 +17,15 @@ static void draw_grain(const Grain* grain, TacetPicture* picture)
   tacet_draw_marker(picture, dot);
 }
 
+static bool is_silent(const TacetPicture* picture)
+{
+  bool silent = true;
+  for (uint32_t i = 0U; i < picture->n_points; ++i) {
+    silent = silent && picture->points[i] <= 0.0F;
+  }
+  return silent;
+}
+
 void draw_cloud(TacetKit* kit, void* instance, TacetPicture* picture)
 {
   const Cloud* const self = instance;
@@ -26,6 +35,11 @@ void draw_cloud(TacetKit* kit, void* instance, TacetPicture* picture)
                              .frames = tape->length};
   const TacetSample* const source = sample ? sample : &input;
   tacet_draw_sample(picture, source);
+  if (!sample && is_silent(picture)) { // Nothing moves, so the window can rest
+    tacet_draw_caption(picture,
+                       "The input is silent. Play into it, or choose a sample.");
+    return;
+  }
   tacet_draw_caption(picture, sample                ? "Grains on the sample"
                               : self->freeze > 0.0F ? "Grains on the input, frozen"
                                                     : "Grains on the input");

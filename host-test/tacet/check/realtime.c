@@ -5,6 +5,7 @@
 #include "trial.h"
 #include "watch.h"
 
+#include <lv2/atom/atom.h>
 #include <lv2/midi/midi.h>
 
 #define MIN_FLAT_OUT_SECONDS 2U
@@ -24,6 +25,18 @@ static void play(Rig* rig, Score score)
 {
   Take take = rig_play(rig, score);
   take_free(&take);
+}
+
+/// Has a plugin of the kit draw its picture, as it does for an open window.
+static void open_window(Rig* rig, const Subject* subject)
+{
+  World* const world = subject->world;
+  Port* const port = instance_patch_port(rig_instance(rig));
+  const LV2_Atom_Object_Body watch = {0U, world_urid(world, "urn:tacet:window#Watch")};
+  if (port && subject->uses_tacet) {
+    port_append_event(port, 0, world_urid(world, LV2_ATOM__Object), sizeof(watch),
+                      &watch);
+  }
 }
 
 /// Over a second in both kinds of time, so that it takes in a rehearsal.
@@ -86,6 +99,7 @@ void check_realtime(const void* data)
   trial_scene("in its first blocks");
   rig_start(rig);
 
+  open_window(rig, subject);
   play_live(rig);
   play_flat_out(rig);
   if (!subject->fragile) {

@@ -9,6 +9,9 @@
 #define STRETCHES 4U ///< For each point.
 #define STRETCH_FRAMES 64U
 
+/// -70 dBFS. Noise below it would show as nothing, and yet keep the window drawing.
+#define FLOOR 3e-4F
+
 void tacet_draw_marker(TacetPicture* picture, TacetMarker marker)
 {
   if (picture->n_markers < TACET_PICTURE_MARKERS) {
@@ -53,7 +56,8 @@ void tacet_draw_waveform(TacetPicture* picture, uint64_t frames, TacetPeakFunc p
   picture->n_points = frames ? TACET_PICTURE_POINTS : 0U;
   for (uint32_t i = 0; frames && i < POINTS_AT_ONCE; ++i) {
     const uint32_t point = picture->next_point++ % TACET_PICTURE_POINTS;
-    picture->points[point] = peak_at(point, frames, peak, source);
+    const float level = peak_at(point, frames, peak, source);
+    picture->points[point] = level > FLOOR ? level : 0.0F;
   }
   picture->next_point %= TACET_PICTURE_POINTS;
 }

@@ -12,7 +12,7 @@
 
 // Hosts send outputs many times faster than anyone can read them
 #define REPORT_SECONDS 0.5
-#define METER_SECONDS 0.06
+#define METER_SECONDS 0.09
 
 typedef struct {
   LV2_Atom_Object object;

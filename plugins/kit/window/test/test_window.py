@@ -8,17 +8,17 @@ import subprocess
 import tempfile
 import unittest
 from pathlib import Path
-from unittest import mock
 from urllib.parse import quote
 
 import numpy as np
 import tacet_jack
 from tacet_jack import PATIENCE, background, wait_until
+from tacet_xvfb import display
 
 BUILD = Path(os.environ["TACET_BUILD"])
 TOOLS = BUILD / "plugins/kit/window/test"
 MIRROR = BUILD / "test-lv2/tacet-mirror.lv2"
-CURSOR, ALARM = 0xF4B860, 0xFF8A7A
+PANEL, ACCENT, CURSOR, ALARM = 0x20242D, 0x4CC9C0, 0xF4B860, 0xFF8A7A
 stack = contextlib.ExitStack()
 
 
@@ -36,14 +36,7 @@ def setUpModule():
         raise AssertionError("The window needs cairo and Pango: run `./waf deps test`")
     unittest.addModuleCleanup(stack.close)
     folder = Path(stack.enter_context(tempfile.TemporaryDirectory()))
-    line = f"Xvfb -displayfd 1 -screen 0 1280x900x24 -nolisten tcp -fbdir {folder}"
-    server = background(*line.split(), "-noreset", stdout=subprocess.PIPE)
-    display = ":" + stack.enter_context(server).stdout.readline().strip()
-    settings = {"GDK_BACKEND": "x11", "GDK_SCALE": "1", "NO_AT_BRIDGE": "1"}
-    settings |= {"DBUS_SESSION_BUS_ADDRESS": "disabled:", "GSETTINGS_BACKEND": "memory"}
-    settings |= {"DISPLAY": display, "XDG_DATA_HOME": str(folder)}
-    settings["LV2_PATH"] = f"{BUILD}/test-lv2:{os.environ['LV2_PATH']}"
-    stack.enter_context(mock.patch.dict(os.environ, settings))
+    stack.enter_context(display(folder))
 
 
 def screen():
@@ -78,7 +71,7 @@ class InJalv(unittest.TestCase):
         rows = [line.rpartition("#")[2].split() for line in lines]
         self.boxes = {name: [*map(int, box)] for name, *box in rows}
         with self.jalv(uri):
-            wait_until(lambda: (self.pixels("whole") == 0x20242D).any(), "the drawing")
+            wait_until(lambda: (self.pixels("whole") == PANEL).any(), "the drawing")
             yield
 
     def pixels(self, name):
@@ -92,6 +85,15 @@ class InJalv(unittest.TestCase):
     def do(self, name, actions):
         run("xdotool", "mousemove", *self.middle(name), *actions.split())
 
+    def drop(self, uris):
+        top = run(*"xdotool search --onlyvisible --maxdepth 1 --class jalv".split())
+        run(TOOLS / "dragger", top.strip(), *self.middle("picture"), uris)
+
+    def columns(self, colour):
+        """Where across the picture this colour is, from 0 to 1."""
+        found = (self.pixels("picture")[2:-2, 14:-14] == colour).any(axis=0)
+        return np.flatnonzero(found) / len(found)
+
     def expect(self, symbol, value):
         def seen():
             values = re.findall(rf"(?m)^{symbol} = (\S+)\n", self.log.read_text())
@@ -101,8 +103,7 @@ class InJalv(unittest.TestCase):
 
     def expect_cursor(self, place):
         def seen():
-            columns = (self.pixels("picture") == CURSOR).any(axis=0)
-            return abs(columns.argmax() / len(columns) - place) < 0.03
+            return (abs(self.columns(CURSOR) - place) < 0.01).any()
 
         wait_until(seen, f"the cursor at {place}")
 
@@ -118,8 +119,8 @@ class InJalv(unittest.TestCase):
                 ("cutoff", "key Tab Down", "seen_wave", 1),
                 ("wave", "click 1", "seen_wave", 1),
                 ("wave.last", "click 1", "seen_wave", 5),
-                ("tap", "click 1", "taps", 1),
-                ("steps", "click 5", "seen_steps", 3),
+                ("tap", "mousedown 1", "taps", 1),
+                ("steps", "mouseup 1 click 5", "seen_steps", 3),
             ]:
                 self.do(name, actions)
                 self.expect(symbol, value)
@@ -131,36 +132,57 @@ class InJalv(unittest.TestCase):
 
     def test_files_are_dropped_and_failures_show(self):
         with self.window(MIRROR, "urn:test:mirror"):
-            search = "xdotool search --onlyvisible --maxdepth 1 --class jalv"
-            top = run(*search.split()).strip()
-
-            def drop(uris):
-                run(TOOLS / "dragger", top, *self.middle("cutoff"), uris)
 
             def alarmed():
                 return (self.pixels("sound") == ALARM).any()
 
             path = "/音 100%.wav"
-            drop(f"# A comment\r\nfile://localhost{quote(path)}\r\n")
+            self.drop(f"# A comment\r\nfile://localhost{quote(path)}\r\n")
             self.expect("seen_sound", len(path.encode()))
             self.assertFalse(alarmed())
-            drop("file:///broken.wav")
+            self.drop("file:///broken.wav")
             wait_until(alarmed, "the failure")
-            self.assertRaises(AssertionError, drop, "text")
-            drop("file:///a.wav")
+            self.assertRaises(AssertionError, self.drop, "text")
+            self.drop("file:///a.wav")
             self.expect("seen_sound", 6)
             wait_until(lambda: not alarmed(), "the failure to go")
 
     def test_the_looper_records_and_shows_its_playhead(self):
         with self.window(BUILD / "lv2/tacet-looper.lv2", "urn:tacet:looper"):
-            self.assertFalse((self.pixels("picture") == CURSOR).any())
+            self.expect("status", 0)
+            self.assertEqual(self.columns(CURSOR).size, 0)
             self.do("record", "click 1")
             self.expect("status", 1)
-            wait_until(lambda: (self.pixels("picture") == CURSOR).any(), "the playhead")
+            wait_until(lambda: self.columns(CURSOR).size, "the playhead")
             self.do("record", "click 1")
             self.expect("status", 2)
-            self.do("clear", "click 1")
+            self.do("clear", "mousedown 1")
             self.expect("status", 0)
+            self.do("clear", "mouseup 1")
+
+    def test_the_tuning_shows_its_degrees(self):
+        def degrees():
+            return set(np.round(self.columns(ACCENT) * 12))
+
+        scale = folder / "triad.scl"
+        scale.write_text("A triad\n3\n5/4\n3/2\n2/1\n")
+        with self.window(BUILD / "lv2/tacet-tuning.lv2", "urn:tacet:tuning"):
+            wait_until(lambda: len(degrees()) == 13, "equal temperament")
+            self.drop(scale.as_uri())
+            wait_until(lambda: degrees() == {0, 4, 7, 12}, "the triad")
+
+    def test_the_sampler_and_grains_show_their_file(self):
+        def is_loud_after_the_middle():
+            line = self.pixels("picture")[48, 14:-14]
+            lit = (line & 0xFF00 > 0x8000) & (line >> 16 < 0x60)
+            return lit.any() and 0.49 < lit.argmax() / len(lit) < 0.53
+
+        sound = folder / "late.wav"
+        run("sox", "-n", sound, *"synth 0.5 sine 1000 vol 0.9 pad 0.5".split())
+        for name in ("sampler", "grains"):
+            with self.window(BUILD / f"lv2/tacet-{name}.lv2", f"urn:tacet:{name}"):
+                self.drop(sound.as_uri())
+                wait_until(is_loud_after_the_middle, f"the waveform in {name}")
 
     def test_an_authors_own_interface_is_loaded(self):
         with self.jalv("urn:test:own"):
