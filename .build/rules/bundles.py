@@ -2,6 +2,7 @@
 
 import os
 import shutil
+from pathlib import Path
 from typing import Any
 
 from waflib import Options, Task, Utils
@@ -100,6 +101,37 @@ def linked_file(bld: BuildContext, name: str) -> Node:
     return target.link_task.outputs[0]
 
 
+@feature("registry_guest")
+@after_method("apply_link", "process_use")
+def link_to_registry(self: task_gen) -> None:
+    # By its file, since -ltacet would find the guest itself.
+    self.link_task.inputs.append(linked_file(self.bld, "tacet-home"))
+
+
+class symlink(Task.Task):
+    color = "CYAN"
+
+    def run(self) -> None:
+        link = Path(self.outputs[0].abspath())
+        link.unlink(missing_ok=True)
+        link.symlink_to(self.inputs[0].name)
+
+
+@feature("link_name")
+@after_method("apply_link")
+def add_link_name(self: task_gen) -> None:
+    """Make libNAME.so lead to the library, for -lNAME."""
+    library, name = self.link_task.outputs[0], f"lib{self.name}.so"
+    self.create_task("symlink", library, library.parent.find_or_declare(name))
+    self.add_symlink_as(install_to=f"${{LIBDIR}}/{name}", install_from=library.name)
+
+
+@conf
+def collector_files(bld: BuildContext, name: str) -> list[Node]:
+    """The libraries that a bundle carries: its collector, and the registry's home."""
+    return [linked_file(bld, name), linked_file(bld, "tacet-home")]
+
+
 @feature("bundle")
 def fill_bundle(self: task_gen) -> None:
     def declare(name: str) -> Node:
@@ -108,8 +140,7 @@ def fill_bundle(self: task_gen) -> None:
     binary = linked_file(self.bld, f"{self.name}.so")
     copies = {node.name: node for node in self.files}
     if self.collector:
-        level = self.bld.get_tgen_by_name(self.collector).vnum.partition(".")[0]
-        copies[f"libtacet.so.{level}"] = linked_file(self.bld, self.collector)
+        copies |= {node.name: node for node in self.bld.collector_files(self.collector)}
     for name, node in copies.items():
         windowless = self.env.CROSS and name == "manifest.ttl"
         kind = "drop_interface" if windowless else "copy"

@@ -17,7 +17,7 @@ from waflib.TaskGen import task_gen
 PKG_CONFIG = """prefix={prefix}
 libdir={libdir}
 includedir=${{prefix}}/include
-collector=${{libdir}}/libtacet.so.{level}
+collector=${{libdir}}/{collector} ${{libdir}}/libtacet.so.0
 window={window}
 
 Name: {name}
@@ -45,7 +45,7 @@ def pkg_config_file(
     text = PKG_CONFIG.format(
         prefix=str(prefix).replace(" ", "\\ "),
         libdir=str(libdir).replace(" ", "\\ "),
-        level=bld.get_tgen_by_name("tacet").vnum.partition(".")[0],
+        collector=f'lib{Path(bld.get_tgen_by_name("tacet").target).name}.so',
         window="${libdir}/tacet/window.so" if bld.has_window() else "",
         name=name,
         description=description,

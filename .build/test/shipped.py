@@ -47,7 +47,7 @@ def bundle_faults(binary: Path, *secrets: Path) -> list[str]:
     faults += [
         f"it lacks {want}" for want in ("[$ORIGIN]", "NOW") if want not in dynamic
     ]
-    if f"=> {binary.parent}/libtacet.so.0 " not in run("ldd", binary):
+    if run("ldd", binary).count(f"=> {binary.parent}/libtacet") != 2:
         faults.append("it does not load the collector beside it")
     for path in files_below(binary.parent):
         if path.is_symlink():

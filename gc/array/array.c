@@ -1,5 +1,3 @@
-#include "heap/heap.h"
-
 #include <tacet/alloc.h>
 #include <tacet/array.h>
 #include <tacet/barrier.h>
@@ -137,18 +135,6 @@ static const char* readable_piece(const TacetArray* array, size_t piece)
   return found ? found : unwritten_piece;
 }
 
-/// Clears every link of an array that did not fit. Otherwise a stale pointer to one of
-/// its nodes, on the stack, would keep the heap full for the rest of the block.
-static void dismantle(TacetHeap* heap, Link* links, size_t count, unsigned levels)
-{
-  for (size_t i = 0U; i < count && links[i]; ++i) {
-    if (levels) {
-      dismantle(heap, target_of(links[i]), FANOUT, levels - 1U);
-    }
-    TACET_STORE(heap, links[i], NULL);
-  }
-}
-
 /// Returns where the element at `index` is in its piece, and reports its span.
 static size_t locate(const TacetArray* array, size_t index, size_t* span)
 {
@@ -194,15 +180,16 @@ TacetArray* tacet_array_new_sparse(TacetHeap* heap, size_t length, size_t elemen
 
 TacetArray* tacet_array_new(TacetHeap* heap, size_t length, size_t element_size)
 {
+  // Half an array would be garbage that fills the heap, at a collection each time.
+  const TacetArrayCost cost = tacet_array_cost(length, element_size);
+  if (cost.nodes == SIZE_MAX ||
+      !tacet_make_room(heap, TACET_ATOMIC_SPACE, TACET_ARRAY_PIECE_SIZE, cost.pieces) ||
+      !tacet_make_room(heap, TACET_POINTER_SPACE, TACET_ARRAY_NODE_SIZE, cost.nodes)) {
+    return NULL;
+  }
   TacetArray* const array = tacet_array_new_sparse(heap, length, element_size);
-  const size_t pieces = array ? divide_up(length, array->per_piece) : 0U;
-  for (size_t piece = 0U; piece < pieces; ++piece) {
+  for (size_t piece = 0U; array && piece < cost.pieces; ++piece) {
     if (!writable_piece(heap, array, piece)) {
-      dismantle(heap, array->links, HEADER_LINKS, array->levels);
-      // That made garbage, so another collection in this block is no longer in vain.
-      if (piece) {
-        heap->vain_resorts[0] = heap->vain_resorts[1] = 0U;
-      }
       return NULL;
     }
   }

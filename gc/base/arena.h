@@ -12,10 +12,10 @@ typedef struct {
   size_t used;
 } Arena;
 
-static inline void* arena_take(Arena* arena, size_t count, size_t size)
+static inline void* arena_take(Arena* arena, size_t size, size_t alignment)
 {
-  const size_t offset = round_up(arena->used, CACHE_LINE);
-  arena->used = offset + count * size;
+  const size_t offset = round_up(arena->used, alignment);
+  arena->used = offset + size;
   return arena->memory ? arena->memory + offset : NULL;
 }
 

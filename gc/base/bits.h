@@ -9,9 +9,31 @@
 
 #define WORD_BITS 64U
 #define CACHE_LINE 64U
+#define KIB ((size_t)1 << 10U)
+#define MIB ((size_t)1 << 20U)
 
 /// A word of any object, read to see whether it is a pointer.
 typedef uintptr_t __attribute__((may_alias)) Word;
+
+typedef struct {
+  const Word* first;
+  size_t count;
+} Words;
+
+typedef struct {
+  char* start;
+  size_t size;
+} Block;
+
+/// Returns the aligned words within a range.
+static inline Words words_in(const void* start, size_t size)
+{
+  const size_t skip = (size_t) - (uintptr_t)start % sizeof(Word);
+  return size < skip + sizeof(Word)
+             ? (Words){NULL, 0U}
+             : (Words){(const Word*)(const void*)((const char*)start + skip),
+                       (size - skip) / sizeof(Word)};
+}
 
 static inline size_t min_size(size_t a, size_t b)
 {
@@ -21,6 +43,12 @@ static inline size_t min_size(size_t a, size_t b)
 static inline size_t max_size(size_t a, size_t b)
 {
   return a > b ? a : b;
+}
+
+/// Returns `a - b`, or 0 if that would be negative.
+static inline size_t excess(size_t a, size_t b)
+{
+  return a > b ? a - b : 0U;
 }
 
 static inline size_t round_up(size_t size, size_t unit)
@@ -47,6 +75,11 @@ static inline bool has_bit(const uint64_t* words, size_t index)
 static inline unsigned lowest_bit(uint64_t word)
 {
   return (unsigned)__builtin_ctzll(word);
+}
+
+static inline size_t count_bits(uint64_t word)
+{
+  return word ? (size_t)__builtin_popcountll(word) : 0U;
 }
 
 /// Returns how many bits are set in a row from the lowest.

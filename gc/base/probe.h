@@ -1,4 +1,4 @@
-// The steps of the collector thread, at any of which a test can freeze it.
+// The steps of the runtime's threads, at any of which a test can freeze one.
 
 #ifndef TACET_BASE_PROBE_H
 #define TACET_BASE_PROBE_H
@@ -8,6 +8,7 @@
 typedef enum {
   STEP_BEGUN,
   STEP_SYNCING,
+  STEP_PROTECTED,
   STEP_COPYING,
   STEP_ASKED,
   STEP_COPIED,
@@ -15,9 +16,16 @@ typedef enum {
   STEP_MARKING,
   STEP_CLAIMED_CELLS,
   STEP_CONDEMNED,
-  STEP_FINALIZING,
+  STEP_DECIDING,
+  STEP_JUDGING,
   STEP_CLAIMED_GARBAGE,
   STEP_POSTING,
+
+  // The ordinary threads'
+  STEP_FINALIZING,
+  STEP_READYING,
+  STEP_DISCARDING,
+  STEP_SHRINKING,
   N_STEPS,
 } Step;
 

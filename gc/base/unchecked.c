@@ -23,11 +23,26 @@ unchecked_copy(void* to, const void* from, size_t size)
   }
 }
 
+__attribute__((no_sanitize("address", "thread"))) bool
+unchecked_differ(const void* a, const void* b, size_t size)
+{
+  Word difference = 0U;
+  for (size_t i = 0U; i < size / sizeof(Word); ++i) {
+    difference |= ((const volatile Word*)a)[i] ^ ((const volatile Word*)b)[i];
+  }
+  return difference;
+}
+
 #else
 
 void unchecked_copy(void* to, const void* from, size_t size)
 {
   memcpy(to, from, size);
+}
+
+bool unchecked_differ(const void* a, const void* b, size_t size)
+{
+  return memcmp(a, b, size) != 0;
 }
 
 #endif

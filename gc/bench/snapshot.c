@@ -3,8 +3,8 @@
 #include "meter.h"
 
 #include "heap/heap.h"
-#include "tracking/buffer.h"
-#include "tracking/snapshot.h"
+#include "os/memory.h"
+#include "tracking/image.h"
 
 #include <tacet/tacet.h>
 
@@ -12,7 +12,6 @@
 #include <stdlib.h>
 #include <string.h>
 
-#define KIB ((size_t)1024U)
 #define NODE_BYTES 48U
 #define ROUNDS 501U
 
@@ -43,21 +42,21 @@ static void time_copies(Trial* trial, size_t rounds)
 {
   TacetHeap* const heap = trial->heap;
   const size_t used = tacet_stats(heap)->spaces[TACET_POINTER_SPACE].used;
-  buffer_hold();
-  char* const buffer = buffer_memory().start;
+  const Space* const space = &heap->spaces[TACET_POINTER_SPACE];
+  const size_t extent = pool_extent(&space->pool);
+  const Block buffer = os_map_ready(extent * PAGE_BYTES);
+  trial->failed = !buffer.start;
 
-  for (size_t i = 0U; i < rounds; ++i) {
-    Snapshot snapshot;
+  for (size_t i = 0U; i < rounds && buffer.start; ++i) {
+    size_t page = 0U;
     const uint64_t start = now_ns();
-    memcpy(buffer, heap_memory(heap), used);
+    memcpy(buffer.start, space->memory, used);
     const uint64_t middle = now_ns();
-    const bool taken =
-        snapshot_copy(heap, &snapshot, snapshot_used_bytes(heap), heap_sequence(heap));
+    image_copy(buffer.start, space, &page, extent, SIZE_MAX);
     trial->snapshot_ns[i] = now_ns() - middle;
     trial->memcpy_ns[i] = middle - start;
-    trial->failed = trial->failed || !taken || snapshot.needed;
   }
-  buffer_let_go();
+  os_unmap(buffer);
 }
 
 static int compare(const void* a, const void* b)

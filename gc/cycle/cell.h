@@ -4,16 +4,17 @@
 // marker, and a collection can visit them all. They are read in place, never through an
 // image, and the collector thread claims a page while it visits.
 //
-// Only a cell's state ever changes. Every access to it is acquire, release or both: it
-// publishes the other fields, and hands the target from thread to thread.
+// Every access to a cell's state is acquire, release or both: it publishes the other
+// fields, and hands the target from thread to thread.
 
 #ifndef TACET_CYCLE_CELL_H
 #define TACET_CYCLE_CELL_H
 
+#include "cycle/handover.h"
 #include "marker/marker.h"
+#include "space/space.h"
 
 #include <tacet/finalizer.h>
-#include <tacet/heap.h>
 
 #include <stdatomic.h>
 #include <stdbool.h>
@@ -21,36 +22,42 @@
 typedef enum {
   CELL_SPENT,
   CELL_WEAK,
+  CELL_CONDEMNED, ///< Weak, and its target seems dead: see cycle/weak.h.
+  CELL_REF,
   CELL_ARMED,
   CELL_ARMED_ORDERED,
   CELL_DUE,
   CELL_FINALIZING,
-  CELL_REF,
-
-  // Added to a weak cell's state: see collection/weak.h.
-  CELL_READ = 8,
-  CELL_CONDEMNED = 16,
+  CELL_CALLED_OFF, ///< Cancelled while it was in the queue.
 } CellState;
 
 typedef struct {
   atomic_uint state;
-  void* target; ///< An object, or a TacetShared.
-  TacetFinalizerFunc func;
-  void* data; ///< The finalizer's, or a weak cell's heap.
+  uint32_t next_due;
+  void* target;            ///< An object, or a TacetShared.
+  TacetFinalizerFunc func; ///< Or what releases a reference.
+  void* data;              ///< The finalizer's, or a weak cell's Cells.
 } Cell;
 
-/// Who is visiting.
-typedef enum {
-  BY_OWNER,     ///< During a takeover, or with no collector thread about.
-  BY_COLLECTOR, ///< After handover_begin().
-} Visitor;
-
-typedef void (*CellFunc)(Cell* cell, void* context);
-
+/// All the cells of a heap.
 typedef struct {
-  TacetHeap* heap;
+  const Space* space;
+  atomic_bool exist;      ///< Relaxed: a snapshot's sequence covers it.
+  _Atomic uint32_t queue; ///< Of those that are due: see cycle/finalizer.h.
+  atomic_uint sentence;   ///< See cycle/weak.h.
+} Cells;
+
+/// One pass over them.
+typedef struct {
+  Cells* cells;
   Marker* marker;
+  Handover* handover; ///< Null for the owner, which claims nothing.
+  size_t page;
+  bool fresh_only; ///< Skip the pages that have no cell newer than the image.
+  size_t count;    ///< For the pass's own use.
 } CellPass;
+
+typedef void (*CellFunc)(Cell* cell, CellPass* pass);
 
 static inline unsigned cell_state(const Cell* cell)
 {
@@ -63,27 +70,15 @@ static inline bool cell_change(Cell* cell, unsigned from, unsigned to)
       &cell->state, &from, to, memory_order_acq_rel, memory_order_acquire);
 }
 
-/// Returns null if the heap is full. Owner only.
-Cell* cell_new(TacetHeap* heap, unsigned state, void* target, TacetFinalizerFunc func,
-               void* data);
+/// Fills in a new cell, unless it is null, and returns it. Owner only.
+Cell* cell_start(Cells* cells, Cell* cell, CellState state, void* target,
+                 TacetFinalizerFunc func, void* data);
 
-/// Calls `func` for every cell, and returns false if the cycle was cancelled first.
-bool cells_visit(TacetHeap* heap, Visitor visitor, CellFunc func, void* context);
+/// Calls `func` for about `budget` words' worth of cells, and returns whether the pass
+/// is over. A pass that is cancelled is over too.
+bool cells_visit(CellPass* pass, CellFunc func, size_t budget);
 
-/// The same with a CellPass as the context, after which it drains the marker.
-bool cells_pass(TacetHeap* heap, Marker* marker, Visitor visitor, CellFunc func);
-
-/// Ends marking: clears weak cells, makes finalizers due, marks what those need, and
-/// releases dead references. Returns false if the cycle was cancelled.
-bool cells_settle(TacetHeap* heap, Marker* marker, Visitor visitor);
-
-/// Runs the finalizers that are due, while no verdict is posted, and returns how many.
-size_t cells_finalize_due(TacetHeap* heap);
-
-/// Runs every finalizer of a heap that is being freed.
-void cells_finalize_all(TacetHeap* heap);
-
-/// Releases every reference of a heap that is being unmapped.
-void cells_release_all(TacetHeap* heap);
+void cell_release(Cell* cell, CellPass* pass);
+void cell_release_if_dead(Cell* cell, CellPass* pass);
 
 #endif

@@ -1,221 +1,194 @@
 #include "cycle/cycle.h"
 
 #include "base/probe.h"
-#include "cycle/cell.h"
-#include "cycle/weak.h"
-#include "heap/heap.h"
-#include "os/os.h"
-#include "tracking/buffer.h"
+#include "os/time.h"
 
 #include <string.h>
 
-// The work in one step, each about a millisecond.
-#define STEP_WORDS ((size_t)1 << 19U)
-#define STEP_BYTES ((size_t)8 << 20U)
+#define STEP_NS 1000000U
 
-_Atomic(ProbeFunc) collector_probe;
+// The work between two looks at the clock.
+#define STRIDE_WORDS 8192U
+#define STRIDE_BYTES MIB
 
-static bool is_replicated(const TacetHeap* heap)
+static bool is_cancelled(void* cycle)
 {
-  return heap->settings.kind == TACET_REPLICATED_HEAP;
+  return handover_is_cancelled(((Cycle*)cycle)->trace.handover);
 }
 
-/// Views the heap as the snapshot has it, and marks what the roots point to.
-static bool start_marking(TacetHeap* heap)
+static void open_decision(void* cycle)
 {
-  Marker* const marker = &heap->cycle.marker;
-  const Snapshot* const snapshot = &heap->cycle.snapshot;
-  const char* image = buffer_memory().start;
-  if (is_replicated(heap)) {
-    if (snapshot->log_losses != heap->replica.losses) {
-      return false;
-    }
-    replica_replay(heap, snapshot->log_position);
-    image = heap->replica.memory;
-  }
-
-  probe(STEP_VIEWING);
-  marker_view(marker, heap->spaces, image, snapshot->sequence);
-  if (handover_is_cancelled(&heap->handover)) {
-    return false; // A takeover has freed slots, which makes nonsense of the view
-  }
-
-  // The inline path goes on allocating from these without leaving a stamp.
-  for (unsigned s = 0U; s < 2U; ++s) {
-    for (unsigned c = 0U; c < TACET_INLINE_CLASSES; ++c) {
-      const TacetCursor cursor = snapshot->front.cursors[s][c];
-      marker_keep(marker, cursor.next, (uintptr_t)cursor.end - (uintptr_t)cursor.next);
-    }
-  }
-  marker_scan(marker, snapshot->roots);
-  return true;
+  trace_open(&((Cycle*)cycle)->trace);
 }
 
-static CycleResult mark(TacetHeap* heap)
+static void close_decision(void* cycle)
 {
-  Cycle* const cycle = &heap->cycle;
-  probe(STEP_MARKING);
-  if (handover_is_cancelled(&heap->handover)) {
-    return CYCLE_DROPPED;
-  }
-  if (marker_drain(&cycle->marker, STEP_WORDS)) {
-    if (!cells_settle(heap, &cycle->marker, BY_COLLECTOR)) {
-      return CYCLE_DROPPED;
-    }
-    cycle->phase = PHASE_SWEEPING;
-    cycle->next_page = 0U;
-    heap->verdict.count = 0U;
-  }
-  return CYCLE_CONTINUES;
+  trace_close(&((Cycle*)cycle)->trace);
 }
 
-static CycleResult begin(TacetHeap* heap, bool urgent)
+static CycleResult begin(Cycle* cycle)
 {
-  Cycle* const cycle = &heap->cycle;
-  if (is_replicated(heap) && !replica_catch_up(heap, STEP_BYTES)) {
-    return CYCLE_CONTINUES;
-  }
-  if (!handover_begin(&heap->handover) || !weak_forget_reads(heap)) {
+  if (!handover_begin(cycle->trace.handover)) {
     return CYCLE_DROPPED;
   }
   probe(STEP_BEGUN);
-
-  buffer_hold();
-  CycleResult result = CYCLE_NO_SNAPSHOT;
-  if (snapshot_take(heap, &cycle->snapshot, urgent)) {
-    probe(STEP_COPIED);
-    result = start_marking(heap) ? CYCLE_CONTINUES : CYCLE_DROPPED;
-  }
-  cycle->phase = PHASE_MARKING;
-  // The next heap needs the buffer, so an image in it is marked to the end.
-  while (!is_replicated(heap) && result == CYCLE_CONTINUES &&
-         cycle->phase == PHASE_MARKING) {
-    os_breathe();
-    result = mark(heap);
-  }
-  buffer_let_go();
-  return result;
+  tracker_begin(cycle->tracker, (Errand){NULL, cycle, is_cancelled, NULL, NULL});
+  cycle->phase = PHASE_SNAPSHOT;
+  return CYCLE_CONTINUES;
 }
 
-/// Zeroes a run of garbage a claim at a time, and returns false if that is refused.
-static bool zero_run(TacetHeap* heap, Block run)
+static CycleResult take_snapshot(Cycle* cycle)
 {
-  const size_t offset = (size_t)(run.start - heap_memory(heap));
-  for (size_t done = 0U; done < run.size; done += MAX_CLAIM_BYTES) {
-    const Claim claim = {offset + done, min_size(MAX_CLAIM_BYTES, run.size - done)};
-    if (!handover_claim(&heap->handover, claim)) {
-      return false;
-    }
-    probe(STEP_CLAIMED_GARBAGE);
-    memset(run.start + done, 0, claim.size);
-    handover_unclaim(&heap->handover);
+  const Progress progress = tracker_step(cycle->tracker);
+  if (progress == PROGRESS_DONE) {
+    tracker_end(cycle->tracker);
+    trace_begin(&cycle->trace, &cycle->tracker->snapshot, (Claim){0U, 0U});
+    cycle->phase = PHASE_TRACE;
+    probe(STEP_VIEWING);
   }
-  if (is_replicated(heap) && offset < heap->settings.bytes[TACET_POINTER_SPACE]) {
-    memset(heap->replica.memory + offset, 0, run.size);
-  }
-  return true;
+  return progress == PROGRESS_FAILED ? CYCLE_DROPPED : CYCLE_CONTINUES;
 }
 
-static bool sweep_span(TacetHeap* heap, size_t page)
+static CycleResult trace(Cycle* cycle)
 {
-  Marker* const marker = &heap->cycle.marker;
-  PageView* const view = &marker->pages[page];
-  heap->verdict.pages[heap->verdict.count++] = (uint32_t)page;
-
-  // A takeover reads every cell's state, so cells are left for the allocator to zero.
-  view->zeroed = view->size_class != CELL_CLASS;
-  size_t slot = 0U;
-  for (Block run; view->zeroed && (run = marker_next_run(marker, page, &slot)).size;) {
-    if (!zero_run(heap, run)) {
-      return false;
-    }
-  }
-  return true;
-}
-
-static CycleResult post(TacetHeap* heap, uint64_t cpu_ns)
-{
-  (void)cells_finalize_due(heap);
-
-  Verdict* const verdict = &heap->verdict;
-  const Snapshot* const snapshot = &heap->cycle.snapshot;
-  verdict->applied = 0U;
-  verdict->from_gap = snapshot->from_gap;
-  verdict->collector_ns = cpu_ns;
-  memcpy(verdict->bytes_taken, snapshot->bytes_taken, sizeof(verdict->bytes_taken));
-  probe(STEP_POSTING);
-  return handover_post(&heap->handover) ? CYCLE_POSTED : CYCLE_DROPPED;
-}
-
-/// Returns CYCLE_POSTED once the verdict is ready for that.
-static CycleResult sweep(TacetHeap* heap)
-{
-  Cycle* const cycle = &heap->cycle;
-  for (size_t swept = 0U; swept < STEP_BYTES;) {
-    const size_t page = marker_next_garbage(&cycle->marker, cycle->next_page);
-    if (page == NO_PAGE) {
-      return CYCLE_POSTED;
-    }
-    if (!sweep_span(heap, page)) {
+  Trace* const trace = &cycle->trace;
+  if (trace->stage != STAGE_VIEW) {
+    probe(STEP_MARKING);
+    if (!tracker_keep_up(cycle->tracker, &trace->marker)) {
       return CYCLE_DROPPED;
     }
-    const size_t n_pages = cycle->marker.pages[page].n_pages;
-    cycle->next_page = page + n_pages;
-    swept += n_pages * PAGE_BYTES;
+  }
+
+  const TraceResult result = trace_step(trace, STRIDE_WORDS);
+  if (result == TRACE_NEEDS_RECHECK) {
+    tracker_begin(cycle->tracker, (Errand){&trace->marker, cycle, is_cancelled,
+                                           trace->deciding ? open_decision : NULL,
+                                           trace->deciding ? close_decision : NULL});
+    cycle->phase = PHASE_RECHECK;
+  } else if (result == TRACE_DONE && !is_cancelled(cycle)) {
+    *cycle->verdict = (Verdict){.marker = &trace->marker};
+    cycle->cursor = (ViewCursor){0U, 0U};
+    cycle->span.view = NULL;
+    cycle->run.size = 0U;
+    cycle->phase = PHASE_SWEEP;
   }
   return CYCLE_CONTINUES;
 }
 
-CycleResult cycle_step(TacetHeap* heap, bool urgent)
+static CycleResult recheck(Cycle* cycle)
 {
-  Cycle* const cycle = &heap->cycle;
+  const Progress progress = tracker_step(cycle->tracker);
+  if (progress == PROGRESS_MORE) {
+    return CYCLE_CONTINUES;
+  }
+  tracker_end(cycle->tracker);
+  cycle->phase = PHASE_TRACE;
+  return trace_rechecked(&cycle->trace, progress == PROGRESS_DONE) ? CYCLE_CONTINUES
+                                                                   : CYCLE_DROPPED;
+}
+
+/// Zeroes one claim's worth of the run, and returns false if that is refused.
+static bool zero_some(Cycle* cycle)
+{
+  const Block part = {cycle->run.start, min_size(MAX_CLAIM_BYTES, cycle->run.size)};
+  const Claim claim = {(size_t)(part.start - cycle->trace.marker.memory), part.size};
+  if (!handover_claim(cycle->trace.handover, claim)) {
+    return false;
+  }
+  probe(STEP_CLAIMED_GARBAGE);
+  memset(part.start, 0, part.size);
+  handover_unclaim(cycle->trace.handover);
+  if (cycle->span.space == TACET_POINTER_SPACE) {
+    tracker_note_zeroed(cycle->tracker, part);
+  }
+  cycle->run = (Block){part.start + part.size, cycle->run.size - part.size};
+  return true;
+}
+
+/// Moves on to the next span, which joins the verdict if it has garbage.
+static bool next_span(Cycle* cycle)
+{
+  Marker* const marker = &cycle->trace.marker;
+  const ViewedSpan span = marker_next_span(marker, &cycle->cursor);
+  cycle->span.view = NULL;
+  if (span.view && span.view->n_dead) {
+    marker->views[span.space].spans[cycle->verdict->counts[span.space]++] =
+        (uint32_t)span.page;
+    // A takeover reads every cell's state, so cells are left for the allocator to zero.
+    span.view->zeroed = span.view->size_class != CELL_CLASS;
+    cycle->span = span.view->zeroed ? span : cycle->span;
+    cycle->slot = 0U;
+  }
+  return span.view;
+}
+
+/// Returns CYCLE_POSTED once the verdict is ready for that.
+static CycleResult sweep(Cycle* cycle)
+{
+  (void)tracker_keep_up(cycle->tracker, NULL);
+  for (size_t swept = 0U; swept < STRIDE_BYTES; swept += 4U * CACHE_LINE) {
+    if (cycle->run.size) {
+      swept += min_size(MAX_CLAIM_BYTES, cycle->run.size);
+      if (!zero_some(cycle)) {
+        return CYCLE_DROPPED;
+      }
+      continue;
+    }
+    if (cycle->span.view) {
+      cycle->run = marker_next_run(&cycle->trace.marker, cycle->span, &cycle->slot);
+    }
+    if (!cycle->run.size && !next_span(cycle)) {
+      return CYCLE_POSTED;
+    }
+  }
+  return CYCLE_CONTINUES;
+}
+
+static CycleResult post(Cycle* cycle)
+{
+  Verdict* const verdict = cycle->verdict;
+  verdict->provenance = cycle->tracker->provenance;
+  verdict->collector_ns = cycle->cpu_ns;
+  memcpy(verdict->taken, cycle->trace.snapshot.taken, sizeof(verdict->taken));
+  probe(STEP_POSTING);
+  return handover_post(cycle->trace.handover) ? CYCLE_POSTED : CYCLE_DROPPED;
+}
+
+static CycleResult stride(Cycle* cycle)
+{
+  static CycleResult (*const phases[])(Cycle*) = {begin, take_snapshot, trace, recheck,
+                                                  sweep};
+  // A takeover has freed slots, which makes nonsense of the view.
+  return cycle->phase != PHASE_IDLE && is_cancelled(cycle)
+             ? CYCLE_DROPPED
+             : phases[cycle->phase](cycle);
+}
+
+CycleResult cycle_step(Cycle* cycle)
+{
   const uint64_t start = os_thread_cpu_ns();
-  CycleResult result = CYCLE_CONTINUES;
+  const uint64_t deadline = os_now_ns() + STEP_NS;
   if (cycle->phase == PHASE_IDLE) {
     cycle->cpu_ns = 0U;
-    result = begin(heap, urgent);
   }
-  if (result == CYCLE_CONTINUES && cycle->phase == PHASE_MARKING) {
-    result = mark(heap);
-  }
-  if (result == CYCLE_CONTINUES && cycle->phase == PHASE_SWEEPING) {
-    result = sweep(heap);
+  CycleResult result = stride(cycle);
+  while (result == CYCLE_CONTINUES) {
+    if (os_now_ns() >= deadline) {
+      if (cycle->phase == PHASE_SWEEP || !tracker_holds_shared(cycle->tracker)) {
+        break;
+      }
+      os_breathe();
+    }
+    result = stride(cycle);
   }
   cycle->cpu_ns += os_thread_cpu_ns() - start;
 
   if (result == CYCLE_POSTED) {
-    result = post(heap, cycle->cpu_ns);
+    result = post(cycle);
   }
   if (result != CYCLE_CONTINUES) {
+    tracker_end(cycle->tracker);
     cycle->phase = PHASE_IDLE;
   }
   return result;
-}
-
-/// In debug mode the owner keeps the replica, to compare it with the heap.
-static bool replica_needs_care(const TacetHeap* heap)
-{
-  return is_replicated(heap) && !heap->settings.debug &&
-         (replica_backlog(&heap->log) || heap->replica.copied != heap->replica.to_copy);
-}
-
-bool cycle_has_chores(const TacetHeap* heap)
-{
-  // Relaxed: a hint, which cells_finalize_due() confirms.
-  return heap->cycle.phase == PHASE_IDLE &&
-         (replica_needs_care(heap) ||
-          atomic_load_explicit(&heap->finalizers_due, memory_order_relaxed));
-}
-
-void cycle_do_chores(TacetHeap* heap)
-{
-  if (heap->cycle.phase != PHASE_IDLE) {
-    return;
-  }
-  if (replica_needs_care(heap)) {
-    (void)replica_catch_up(heap, STEP_BYTES);
-  }
-  if (handover_begin(&heap->handover)) {
-    (void)cells_finalize_due(heap);
-  }
 }

@@ -3,10 +3,9 @@
 #ifndef TACET_CYCLE_CYCLE_H
 #define TACET_CYCLE_CYCLE_H
 
-#include "marker/marker.h"
-#include "tracking/snapshot.h"
-
-#include <tacet/heap.h>
+#include "cycle/trace.h"
+#include "cycle/verdict.h"
+#include "tracking/tracker.h"
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -14,33 +13,33 @@
 
 typedef enum {
   PHASE_IDLE,
-  PHASE_MARKING,
-  PHASE_SWEEPING,
+  PHASE_SNAPSHOT,
+  PHASE_TRACE,
+  PHASE_RECHECK,
+  PHASE_SWEEP,
 } Phase;
 
 typedef enum {
   CYCLE_CONTINUES,
   CYCLE_POSTED,
-  CYCLE_NO_SNAPSHOT,
-  CYCLE_DROPPED, ///< It was cancelled, or the store log had lost something.
+  CYCLE_DROPPED, ///< It got no snapshot, was cancelled, or the log lost something.
 } CycleResult;
 
 typedef struct {
-  Marker marker;
-  Snapshot snapshot;
+  Trace trace;
+  Tracker* tracker;
+  Verdict* verdict;
   Phase phase;
-  size_t next_page; ///< Of the sweep.
-  uint32_t gapless; ///< Snapshots in a row that the owner had to take.
   uint64_t cpu_ns;
+
+  // Where the sweep is.
+  ViewCursor cursor;
+  ViewedSpan span;
+  size_t slot;
+  Block run;
 } Cycle;
 
-/// Starts a cycle or takes it a step further. Collector only.
-CycleResult cycle_step(TacetHeap* heap, bool urgent);
-
-/// Returns whether cycle_do_chores() has anything to do.
-bool cycle_has_chores(const TacetHeap* heap);
-
-/// Between cycles, replays the store log and runs finalizers. Collector only.
-void cycle_do_chores(TacetHeap* heap);
+/// Starts a cycle or takes it further, for a millisecond or a few. Collector only.
+CycleResult cycle_step(Cycle* cycle);
 
 #endif

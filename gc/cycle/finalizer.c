@@ -1,23 +1,89 @@
-// Arming, cancelling and running finalizers.
+#include "cycle/finalizer.h"
 
 #include "base/probe.h"
-#include "cycle/cell.h"
-#include "heap/heap.h"
 
-#include <tacet/embed.h>
-#include <tacet/finalizer.h>
-
-TacetFinalizer* tacet_finalizer_new(TacetHeap* heap, void* object,
-                                    TacetFinalizerFunc func, void* data)
+static bool is_armed(unsigned state)
 {
-  return func ? (TacetFinalizer*)cell_new(heap, CELL_ARMED, object, func, data) : NULL;
+  return state == CELL_ARMED || state == CELL_ARMED_ORDERED;
 }
 
-TacetFinalizer* tacet_ordered_finalizer_new(TacetHeap* heap, void* object,
-                                            TacetFinalizerFunc func, void* data)
+void finalizer_mark_needs(Cell* cell, CellPass* pass)
 {
-  return func ? (TacetFinalizer*)cell_new(heap, CELL_ARMED_ORDERED, object, func, data)
-              : NULL;
+  const unsigned state = cell_state(cell);
+  if (state >= CELL_ARMED) {
+    marker_mark(pass->marker, cell);
+    marker_mark(pass->marker, cell->data);
+  }
+  if (state == CELL_DUE || state == CELL_FINALIZING) {
+    marker_mark(pass->marker, cell->target);
+  }
+}
+
+void finalizer_mark_for_order(Cell* cell, CellPass* pass)
+{
+  if (cell_state(cell) == CELL_ARMED_ORDERED &&
+      marker_colour(pass->marker, cell->target) != COLOUR_KEPT) {
+    marker_mark_children(pass->marker, cell->target);
+  }
+}
+
+static void make_due(Cell* cell, CellPass* pass)
+{
+  const unsigned state = cell_state(cell);
+  if (!is_armed(state) || !cell_change(cell, state, CELL_DUE)) {
+    return;
+  }
+  // The queue is a stack, by index + 1. Its reader takes all at once, so a cell that
+  // comes back to the top cannot confuse this. Release: the reader sees the link.
+  Cells* const cells = pass->cells;
+  const uint32_t own =
+      (uint32_t)((size_t)((char*)cell - cells->space->memory) / CELL_BYTES) + 1U;
+  uint32_t top = atomic_load_explicit(&cells->queue, memory_order_relaxed);
+  do {
+    cell->next_due = top;
+  } while (!atomic_compare_exchange_weak_explicit(
+      &cells->queue, &top, own, memory_order_release, memory_order_relaxed));
+}
+
+void finalizer_judge(Cell* cell, CellPass* pass)
+{
+  if (!is_armed(cell_state(cell))) {
+    return;
+  }
+  probe(STEP_JUDGING);
+  if (marker_colour(pass->marker, cell->target) == COLOUR_WHITE) {
+    make_due(cell, pass);
+  } else {
+    marker_mark(pass->marker, cell->target); // If unsure, it must stay whole
+  }
+}
+
+size_t finalizers_run(Cells* cells)
+{
+  size_t count = 0U;
+  // Acquire: pairs with make_due().
+  for (uint32_t next =
+           atomic_exchange_explicit(&cells->queue, 0U, memory_order_acquire);
+       next;) {
+    Cell* const cell =
+        (Cell*)(void*)(cells->space->memory + (size_t)(next - 1U) * CELL_BYTES);
+    next = cell->next_due;
+    if (cell_change(cell, CELL_DUE, CELL_FINALIZING)) {
+      probe(STEP_FINALIZING);
+      cell->func(cell->target, cell->data);
+      ++count;
+    }
+    atomic_store_explicit(&cell->state, CELL_SPENT, memory_order_release);
+  }
+  return count;
+}
+
+void finalizers_run_all(Cells* cells)
+{
+  // On an offline heap a finalizer may arm others.
+  do {
+    (void)cells_visit(&(CellPass){.cells = cells}, make_due, SIZE_MAX);
+  } while (finalizers_run(cells));
 }
 
 bool tacet_finalizer_cancel(TacetFinalizer* finalizer)
@@ -26,62 +92,5 @@ bool tacet_finalizer_cancel(TacetFinalizer* finalizer)
   Cell* const cell = (Cell*)finalizer;
   return cell_change(cell, CELL_ARMED, CELL_SPENT) ||
          cell_change(cell, CELL_ARMED_ORDERED, CELL_SPENT) ||
-         cell_change(cell, CELL_DUE, CELL_SPENT);
-}
-
-static void run_if_due(Cell* cell, void* count)
-{
-  if (cell_state(cell) == CELL_DUE && cell_change(cell, CELL_DUE, CELL_FINALIZING)) {
-    probe(STEP_FINALIZING);
-    cell->func(cell->target, cell->data);
-    (void)cell_change(cell, CELL_FINALIZING, CELL_SPENT);
-    ++*(size_t*)count;
-  }
-}
-
-size_t cells_finalize_due(TacetHeap* heap)
-{
-  // Acquire: pairs with the store that sets the flag. Putting it back needs no order,
-  // for this thread is the one to look at it next.
-  size_t count = 0U;
-  if (atomic_load_explicit(&heap->finalizers_due, memory_order_relaxed) &&
-      atomic_exchange_explicit(&heap->finalizers_due, false, memory_order_acquire) &&
-      !cells_visit(heap, BY_COLLECTOR, run_if_due, &count)) {
-    atomic_store_explicit(&heap->finalizers_due, true, memory_order_relaxed);
-  }
-  return count;
-}
-
-size_t tacet_run_finalizers(TacetHeap* heap)
-{
-  if (heap->settings.kind != TACET_OFFLINE_HEAP || heap->finalizing) {
-    return 0U;
-  }
-  // The owner plays the collector's part, as a finalizer may collect under its feet.
-  heap->finalizing = true;
-  size_t count = 0U;
-  while (atomic_load_explicit(&heap->finalizers_due, memory_order_relaxed) &&
-         handover_begin(&heap->handover)) {
-    count += cells_finalize_due(heap);
-  }
-  heap->finalizing = false;
-  return count;
-}
-
-static void run_regardless(Cell* cell, void* count)
-{
-  (void)(cell_change(cell, CELL_ARMED, CELL_DUE) ||
-         cell_change(cell, CELL_ARMED_ORDERED, CELL_DUE));
-  run_if_due(cell, count);
-}
-
-void cells_finalize_all(TacetHeap* heap)
-{
-  // On an offline heap a finalizer may arm others, and must not collect meanwhile.
-  tacet_pause_collection(heap, true);
-  for (size_t count = 1U; count;) {
-    count = 0U;
-    (void)cells_visit(heap, BY_OWNER, run_regardless, &count);
-  }
-  tacet_pause_collection(heap, false);
+         cell_change(cell, CELL_DUE, CELL_CALLED_OFF);
 }

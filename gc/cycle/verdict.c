@@ -1,66 +1,31 @@
 #include "cycle/verdict.h"
 
-#include "heap/heap.h"
-
 #define PREFETCH_SPANS 4U
 
-void verdict_init(Verdict* verdict, Arena* arena, size_t n_pages)
+void verdict_free_span(Space spaces[2], ViewedSpan span)
 {
-  verdict->pages = arena_take(arena, n_pages, sizeof(uint32_t));
+  space_free_slots(&spaces[span.space], span.page, span.view->white, span.view->n_dead,
+                   !span.view->zeroed);
 }
 
-static unsigned space_of_page(const Marker* marker, size_t page)
+USUAL_PATH bool verdict_apply(Verdict* verdict, Space spaces[2], size_t quota)
 {
-  return page >= marker->first_page[TACET_ATOMIC_SPACE];
-}
-
-void verdict_free_span(TacetHeap* heap, const Marker* marker, size_t page)
-{
-  const unsigned s = space_of_page(marker, page);
-  const PageView* const view = &marker->pages[page];
-  space_free_slots(&heap->spaces[s], page - marker->first_page[s], view->white,
-                   view->n_dead, !view->zeroed);
-}
-
-/// Both lines were last used on the collector's core.
-static void prefetch_span(const TacetHeap* heap, const Marker* marker, size_t page)
-{
-  const unsigned s = space_of_page(marker, page);
-  __builtin_prefetch(&marker->pages[page]);
-  __builtin_prefetch(&heap->spaces[s].spans[page - marker->first_page[s]], 1);
-}
-
-static void finish(TacetHeap* heap)
-{
-  const Verdict* const verdict = &heap->verdict;
-  ++heap->stats.collections;
-  heap->stats.gap_snapshots += verdict->from_gap;
-  heap->stats.collector_ns += verdict->collector_ns;
-  pacer_note_collection(heap, verdict->bytes_taken);
-  if (heap->pins) {
-    (void)pins_prune(heap);
+  ViewCursor at = verdict->next;
+  for (; at.space < 2U; at = (ViewCursor){at.space + 1U, 0U}) {
+    const size_t count = verdict->counts[at.space];
+    for (; at.index < count && quota; ++at.index, --quota) {
+      // Both lines were last used on the collector's core.
+      const ViewCursor later = {at.space,
+                                min_size(at.index + PREFETCH_SPANS, count - 1U)};
+      const ViewedSpan ahead = marker_span(verdict->marker, later);
+      __builtin_prefetch(ahead.view);
+      __builtin_prefetch(&spaces[at.space].spans[ahead.page], 1);
+      verdict_free_span(spaces, marker_span(verdict->marker, at));
+    }
+    if (at.index < count) {
+      break;
+    }
   }
-  handover_accept(&heap->handover);
-}
-
-USUAL_PATH bool verdict_apply(TacetHeap* heap, size_t quota)
-{
-  if (RARELY(!handover_is_posted(&heap->handover))) {
-    return false;
-  }
-
-  Verdict* const verdict = &heap->verdict;
-  const Marker* const marker = &heap->cycle.marker;
-  const size_t end =
-      verdict->applied + min_size(quota, verdict->count - verdict->applied);
-  for (size_t i = verdict->applied; i < end; ++i) {
-    const size_t ahead = min_size(i + PREFETCH_SPANS, verdict->count - 1U);
-    prefetch_span(heap, marker, verdict->pages[ahead]);
-    verdict_free_span(heap, marker, verdict->pages[i]);
-  }
-  verdict->applied = end;
-  if (RARELY(end == verdict->count)) {
-    finish(heap);
-  }
-  return true;
+  verdict->next = at;
+  return at.space == 2U;
 }

@@ -1,136 +1,97 @@
 #include "cycle/weak.h"
 
 #include "base/probe.h"
-#include "cycle/cell.h"
-#include "heap/heap.h"
 
 #include <tacet/weak.h>
 
+// The sentence is sequentially consistent, as it is seldom used. Opening and reprieving
+// both read and write it, so a collector that opens it after a reprieve also sees that
+// the owner's block has begun.
+#define SENTENCE_OPEN 0U
+#define SENTENCE_REPRIEVED 1U
+#define SENTENCE_COMMITTED 2U
+
+bool weak_is_committed(const Cells* cells)
+{
+  return atomic_load(&cells->sentence) & SENTENCE_COMMITTED;
+}
+
+void weak_forget_sentence(Cells* cells)
+{
+  atomic_store(&cells->sentence, SENTENCE_REPRIEVED);
+}
+
+void weak_open_sentence(Cells* cells)
+{
+  (void)atomic_exchange(&cells->sentence, SENTENCE_OPEN);
+}
+
+void weak_commit(Cells* cells)
+{
+  unsigned open = SENTENCE_OPEN;
+  (void)atomic_compare_exchange_strong(&cells->sentence, &open, SENTENCE_COMMITTED);
+}
+
+bool weak_reprieve(Cells* cells)
+{
+  return !(atomic_fetch_or(&cells->sentence, SENTENCE_REPRIEVED) & SENTENCE_COMMITTED);
+}
+
 static bool is_weak(unsigned state)
 {
-  return (state & ~(unsigned)(CELL_READ | CELL_CONDEMNED)) == CELL_WEAK;
-}
-
-/// Returns false if it is too late.
-static bool reprieve(TacetHeap* heap)
-{
-  Sentence sentence = SENTENCE_PENDING;
-  (void)atomic_compare_exchange_strong(&heap->sentence, &sentence, SENTENCE_REPRIEVED);
-  return sentence != SENTENCE_COMMITTED;
-}
-
-TacetWeak* tacet_weak_new(TacetHeap* heap, void* target)
-{
-  // It starts out read, since the owner has the target at this moment.
-  return (TacetWeak*)cell_new(heap, CELL_WEAK | CELL_READ, target, NULL, heap);
+  return state == CELL_WEAK || state == CELL_CONDEMNED;
 }
 
 void* tacet_weak_get(TacetWeak* weak)
 {
-  // Always a write. A mere load could see an old CELL_READ that the collector has since
-  // cleared, while the collector does not yet see that this block has begun.
+  // Always a write. A mere load could miss that the cell is condemned, while the
+  // collector does not yet see that this block has begun.
   Cell* const cell = (Cell*)weak;
   const unsigned state =
-      atomic_fetch_or_explicit(&cell->state, CELL_READ, memory_order_acq_rel);
-  return is_weak(state) && (!(state & CELL_CONDEMNED) || reprieve(cell->data))
-             ? cell->target
-             : NULL;
+      atomic_fetch_or_explicit(&cell->state, 0U, memory_order_acq_rel);
+  if (state != CELL_CONDEMNED) {
+    return state == CELL_WEAK ? cell->target : NULL;
+  }
+  // The sentence may have been carried out and forgotten since the state was read.
+  return weak_reprieve(cell->data) && is_weak(cell_state(cell)) ? cell->target : NULL;
 }
 
-static void clear(Cell* cell)
+void weak_carry_out(Cell* cell, CellPass* pass)
 {
-  atomic_store_explicit(&cell->state, CELL_SPENT, memory_order_release);
+  if (cell_state(cell) == CELL_CONDEMNED && weak_is_committed(pass->cells)) {
+    (void)cell_change(cell, CELL_CONDEMNED, CELL_SPENT);
+  }
 }
 
-static void remove_flag(Cell* cell, unsigned flag)
+void weak_condemn(Cell* cell, CellPass* pass)
 {
-  atomic_fetch_and_explicit(&cell->state, ~flag, memory_order_acq_rel);
-}
-
-/// A cancelled cycle may leave cells condemned, so each collection also begins here.
-static void carry_out_sentence(Cell* cell, TacetHeap* heap)
-{
-  if (!(cell_state(cell) & CELL_CONDEMNED)) {
+  const unsigned state = cell_state(cell);
+  if (!is_weak(state)) {
     return;
   }
-  if (atomic_load(&heap->sentence) == SENTENCE_COMMITTED) {
-    clear(cell);
-  } else {
-    remove_flag(cell, CELL_CONDEMNED);
+  const bool dead = marker_colour(pass->marker, cell->target) == COLOUR_WHITE;
+  pass->count += dead;
+  if (!dead) {
+    marker_mark(pass->marker, cell->target); // If unsure, it must stay whole
   }
-}
-
-static void forget_read(Cell* cell, void* heap)
-{
-  carry_out_sentence(cell, heap);
-  if (cell_state(cell) & CELL_READ) {
-    remove_flag(cell, CELL_READ);
-  }
-}
-
-bool weak_forget_reads(TacetHeap* heap)
-{
-  return cells_visit(heap, BY_COLLECTOR, forget_read, heap);
-}
-
-static void mark_if_read(Cell* cell, void* context)
-{
-  // An unsure target is not freed, so it must stay whole.
-  Marker* const marker = ((CellPass*)context)->marker;
-  const unsigned state = cell_state(cell);
-  if (is_weak(state) &&
-      ((state & CELL_READ) || marker_colour(marker, cell->target) == COLOUR_UNSURE)) {
-    marker_mark(marker, cell->target);
-  }
-}
-
-static void condemn(Cell* cell, void* context)
-{
-  const CellPass* const pass = context;
-  if (is_weak(cell_state(cell)) &&
-      marker_colour(pass->marker, cell->target) == COLOUR_WHITE) {
-    if (!cell_change(cell, CELL_WEAK, CELL_WEAK | CELL_CONDEMNED)) {
-      (void)reprieve(pass->heap); // It has been read since the last pass
-    }
+  if (pass->handover && dead != (state == CELL_CONDEMNED)) {
+    (void)cell_change(cell, state, dead ? CELL_CONDEMNED : CELL_WEAK);
     probe(STEP_CONDEMNED);
   }
 }
 
-static void clear_or_mark(Cell* cell, void* context)
+void weak_clear_if_dead(Cell* cell, CellPass* pass)
 {
-  const CellPass* const pass = context;
-  carry_out_sentence(cell, pass->heap);
+  if (is_weak(cell_state(cell)) &&
+      marker_colour(pass->marker, cell->target) == COLOUR_WHITE) {
+    atomic_store_explicit(&cell->state, CELL_SPENT, memory_order_release);
+  }
+}
+
+void weak_clear_or_mark(Cell* cell, CellPass* pass)
+{
+  weak_carry_out(cell, pass);
   if (is_weak(cell_state(cell))) {
     marker_mark(pass->marker, cell->target);
   }
-}
-
-bool weak_settle(TacetHeap* heap, Marker* marker)
-{
-  if (!cells_pass(heap, marker, BY_COLLECTOR, mark_if_read)) {
-    return false;
-  }
-  atomic_store(&heap->sentence, SENTENCE_PENDING);
-  if (!cells_pass(heap, marker, BY_COLLECTOR, condemn)) {
-    return false;
-  }
-  Sentence pending = SENTENCE_PENDING;
-  (void)atomic_compare_exchange_strong(&heap->sentence, &pending, SENTENCE_COMMITTED);
-  return cells_pass(heap, marker, BY_COLLECTOR, clear_or_mark);
-}
-
-static void clear_if_dead(Cell* cell, void* context)
-{
-  const CellPass* const pass = context;
-  carry_out_sentence(cell, pass->heap);
-  if (is_weak(cell_state(cell)) &&
-      marker_colour(pass->marker, cell->target) == COLOUR_WHITE) {
-    clear(cell);
-  }
-}
-
-void weak_settle_in_place(TacetHeap* heap, Marker* marker)
-{
-  (void)reprieve(heap); // So that a stale cycle can commit nothing
-  (void)cells_pass(heap, marker, BY_OWNER, clear_if_dead);
 }

@@ -1,6 +1,6 @@
 // Allocation, where the inline path gives out.
 
-#include "cycle/in_place.h"
+#include "heap/collect.h"
 #include "heap/heap.h"
 
 #include <tacet/alloc.h>
@@ -14,7 +14,7 @@
 static void* take(TacetHeap* heap, TacetSpace which, unsigned size_class, size_t size)
 {
   Space* const space = &heap->spaces[which];
-  const uint64_t stamp = heap_sequence(heap);
+  const uint64_t stamp = mutator_sequence(&heap->mutator);
   if (RARELY(size_class >= TACET_INLINE_CLASSES)) {
     return size_class == LARGE_CLASS ? space_take_large(space, size, stamp).start
                                      : space_take_slot(space, size_class, stamp).start;
@@ -22,7 +22,7 @@ static void* take(TacetHeap* heap, TacetSpace which, unsigned size_class, size_t
 
   const Block run = space_take_run(space, size_class, stamp);
   if (USUALLY(run.start)) {
-    heap->front.cursors[which][size_class] =
+    heap->mutator.front.cursors[which][size_class] =
         (TacetCursor){run.start + size_classes[size_class].bytes, run.start + run.size};
   }
   return run.start;
@@ -31,31 +31,48 @@ static void* take(TacetHeap* heap, TacetSpace which, unsigned size_class, size_t
 /// A heap full of live data would otherwise collect for every request that it refuses.
 static bool may_resort(const TacetHeap* heap, TacetSpace space, size_t size)
 {
-  const size_t capacity = heap->settings.bytes[space];
+  const size_t capacity = heap->stats.spaces[space].capacity;
   return heap->stack_top && !heap->paused && size <= capacity &&
          (heap->vain_resorts[space] < MAX_VAIN_RESORTS ||
           pacer_fresh(heap, space) >= capacity / 16U ||
           heap->settings.kind == TACET_OFFLINE_HEAP);
 }
 
+static void note_resort(TacetHeap* heap, TacetSpace space, bool helped)
+{
+  heap->vain_resorts[space] =
+      helped ? 0U : (uint8_t)min_size(heap->vain_resorts[space] + 1U, MAX_VAIN_RESORTS);
+}
+
+static void refuse(TacetHeap* heap, TacetSpace space, size_t size)
+{
+  const TacetSpaceStats* const stats = &heap->stats.spaces[space];
+  const size_t n_free = stats->capacity - stats->used;
+  Supply* const supply = &heap->spaces[space].supply;
+  const Incident cause = supply->refused ? INCIDENT_NO_MEMORY
+                         : size <= n_free && n_free >= stats->capacity / 8U
+                             ? INCIDENT_FRAGMENTED
+                             : INCIDENT_FULL;
+  supply->refused = false;
+  heap->starved = heap->starved || size <= stats->capacity;
+  ++heap->stats.failed_allocations;
+  incident_note(&heap->incidents, cause, space, size);
+}
+
 static __attribute__((cold, noinline)) void*
 make_room_and_take(TacetHeap* heap, TacetSpace space, unsigned size_class, size_t size)
 {
   void* object = NULL;
-  while (!object && verdict_apply(heap, VERDICT_BATCH)) {
+  while (!object && heap_apply_verdict(heap, VERDICT_BATCH)) {
     object = take(heap, space, size_class, size);
   }
   if (!object && may_resort(heap, space, size)) {
-    collect_late(heap, WITH_STACK);
+    heap_collect_late(heap, WITH_STACK);
     object = take(heap, space, size_class, size);
-    heap->vain_resorts[space] =
-        object ? 0U
-               : (uint8_t)min_size(heap->vain_resorts[space] + 1U, MAX_VAIN_RESORTS);
+    note_resort(heap, space, object);
   }
   if (!object) {
-    heap->starved = heap->starved || size <= heap->settings.bytes[space];
-    ++heap->stats.failed_allocations;
-    incident_failure(&heap->incidents, space, size);
+    refuse(heap, space, size);
   }
   return object;
 }
@@ -64,13 +81,13 @@ void* heap_alloc(TacetHeap* heap, TacetSpace space, unsigned size_class, size_t 
 {
   if (RARELY(!heap_is_inside(heap))) {
     ++heap->stats.failed_allocations;
-    incident_outside(&heap->incidents);
+    incident_note(&heap->incidents, INCIDENT_OUTSIDE, TACET_POINTER_SPACE, 0U);
     return NULL;
   }
 
   ++heap->n_refills;
-  if (RARELY(pacer_offline_due(&heap->pacer, &heap->stats) && heap->stack_top)) {
-    collect_in_place(heap, WITH_STACK);
+  if (RARELY(pacer_slice_is_long(&heap->pacer, &heap->stats))) {
+    heap_collect_in_slice(heap);
   }
   void* const object = take(heap, space, size_class, size);
   return USUALLY(object) ? object : make_room_and_take(heap, space, size_class, size);
@@ -89,7 +106,7 @@ USUAL_PATH void* tacet_alloc_aligned(TacetHeap* heap, TacetSpace space, size_t s
 
   const unsigned size_class = size_class_of(size);
   if (USUALLY(size_class < TACET_INLINE_CLASSES)) {
-    TacetCursor* const cursor = &heap->front.cursors[space][size_class];
+    TacetCursor* const cursor = &heap->mutator.front.cursors[space][size_class];
     char* const object = cursor->next;
     if (RARELY(object != cursor->end)) {
       cursor->next += size_classes[size_class].bytes;
@@ -103,7 +120,7 @@ void heap_return_cursors(TacetHeap* heap)
 {
   for (unsigned s = 0U; s < 2U; ++s) {
     for (unsigned c = 0U; c < TACET_INLINE_CLASSES; ++c) {
-      TacetCursor* const cursor = &heap->front.cursors[s][c];
+      TacetCursor* const cursor = &heap->mutator.front.cursors[s][c];
       if (cursor->next != cursor->end) {
         const Place place = space_locate(&heap->spaces[s], cursor->next);
         const size_t count =
@@ -121,16 +138,39 @@ void heap_return_cursors(TacetHeap* heap)
 
 size_t tacet_room(TacetHeap* heap, TacetSpace space, size_t size)
 {
-  (void)verdict_apply(heap, SIZE_MAX);
+  (void)heap_apply_verdict(heap, SIZE_MAX);
   size = max_size(size, 1U);
   size_t room = space_room(&heap->spaces[space], size);
   const unsigned size_class = size_class_of(size);
   if (size_class < TACET_INLINE_CLASSES) {
-    const TacetCursor* const cursor = &heap->front.cursors[space][size_class];
+    const TacetCursor* const cursor = &heap->mutator.front.cursors[space][size_class];
     room += ((uintptr_t)cursor->end - (uintptr_t)cursor->next) /
             size_classes[size_class].bytes;
   }
   return room;
+}
+
+static bool has_room(TacetHeap* heap, TacetSpace space, size_t size, size_t count)
+{
+  return space_surely_fits(&heap->spaces[space], size, count) ||
+         tacet_room(heap, space, size) >= count;
+}
+
+bool tacet_make_room(TacetHeap* heap, TacetSpace space, size_t size, size_t count)
+{
+  size = max_size(size, 1U);
+  const size_t total = count <= SIZE_MAX / size ? size * count : SIZE_MAX;
+  const bool possible = total <= heap->stats.spaces[space].capacity;
+  bool fits = !count || (possible && has_room(heap, space, size, count));
+  if (!fits && heap_is_inside(heap) && may_resort(heap, space, total)) {
+    heap_collect_late(heap, WITH_STACK);
+    fits = has_room(heap, space, size, count);
+    note_resort(heap, space, fits);
+  }
+  if (!fits) {
+    refuse(heap, space, total);
+  }
+  return fits;
 }
 
 TacetObject tacet_find_object(const TacetHeap* heap, const void* address)
@@ -138,7 +178,8 @@ TacetObject tacet_find_object(const TacetHeap* heap, const void* address)
   const TacetSpace space = heap_space_of(heap, address);
   const Place place = space_locate(&heap->spaces[space], address);
   if (place.object.start && place.size_class < TACET_INLINE_CLASSES) {
-    const TacetCursor* const cursor = &heap->front.cursors[space][place.size_class];
+    const TacetCursor* const cursor =
+        &heap->mutator.front.cursors[space][place.size_class];
     if ((uintptr_t)address >= (uintptr_t)cursor->next &&
         (uintptr_t)address < (uintptr_t)cursor->end) {
       return (TacetObject){NULL, 0U, space};

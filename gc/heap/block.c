@@ -1,8 +1,8 @@
 // What the owner does at the start and end of a block, and at safe points.
 
-#include "cycle/in_place.h"
+#include "heap/collect.h"
 #include "heap/heap.h"
-#include "os/os.h"
+#include "os/time.h"
 
 /// Spans of a verdict to free for each second of audio, and for each refill. Together
 /// they outpace allocation, without any block paying for a whole collection.
@@ -14,15 +14,15 @@ static SIDE_PATH USUAL_PATH void apply_some_verdict(TacetHeap* heap, double seco
   const size_t quota = 1U + (size_t)heap->n_refills * SPANS_PER_REFILL +
                        (size_t)(seconds * SPANS_PER_SECOND);
   const uint64_t start = os_ticks();
-  (void)verdict_apply(heap, quota);
+  (void)heap_apply_verdict(heap, quota);
   heap->cost_ticks += os_ticks() - start;
 }
 
 /// Keeps up with the collector thread. The stack may still hold pointers.
 static void keep_up(TacetHeap* heap, double seconds)
 {
-  if (RARELY(heap->front.log_end)) {
-    store_log_publish(heap);
+  if (RARELY(heap->mutator.front.log_end) && store_log_publish(&heap->tracker.log)) {
+    pacer_stir(&heap->pressure);
   }
   if (handover_is_posted(&heap->handover)) {
     apply_some_verdict(heap, seconds);
@@ -33,12 +33,22 @@ static void keep_up(TacetHeap* heap, double seconds)
   }
 }
 
-static bool must_collect(TacetHeap* heap)
+static Advice take_advice(TacetHeap* heap)
 {
-  if (USUALLY(!pacer_runs_short(heap)) || heap->paused) {
-    return false;
+  const Advice advice = pacer_advise(heap);
+  if (USUALLY(advice == ADVICE_NONE) || heap->paused) {
+    return ADVICE_NONE;
   }
-  return !verdict_apply(heap, SIZE_MAX) || pacer_runs_short(heap);
+  // A verdict that waits brings room sooner than any collection.
+  if (advice == ADVICE_BEHIND && handover_is_posted(&heap->handover) &&
+      pacer_has_deadline(heap)) {
+    return ADVICE_NONE;
+  }
+  if (advice == ADVICE_SHORT && heap->takeover.stage == TAKEOVER_SWEEPING) {
+    heap_end_parcels(heap);
+    return pacer_advise(heap);
+  }
+  return heap_apply_verdict(heap, SIZE_MAX) ? pacer_advise(heap) : advice;
 }
 
 static void attend(TacetHeap* heap, double seconds)
@@ -47,9 +57,14 @@ static void attend(TacetHeap* heap, double seconds)
   keep_up(heap, seconds);
   heap->vain_resorts[0] = heap->vain_resorts[1] = 0U;
   if (RARELY(heap->settings.debug)) {
-    collect_in_place(heap, ROOTS_ONLY);
-  } else if (USUALLY(allocated) && must_collect(heap)) {
-    collect_late(heap, ROOTS_ONLY);
+    heap_collect(heap, ROOTS_ONLY);
+    return;
+  }
+  const Advice advice = USUALLY(allocated) ? take_advice(heap) : ADVICE_NONE;
+  if (RARELY(advice == ADVICE_SHORT)) {
+    heap_collect_late(heap, ROOTS_ONLY);
+  } else if (RARELY(advice == ADVICE_BEHIND)) {
+    heap_step_in(heap);
   }
 }
 
@@ -63,34 +78,36 @@ static inline void safe_point(TacetHeap* heap, double seconds)
 
 static inline void enter(TacetHeap* heap, const void* stack_top)
 {
-  heap_open(heap);
+  mutator_open(&heap->mutator);
   heap->stack_top = stack_top;
-  timing_start(&heap->timing, snapshot_is_asked(&heap->request));
+  timing_start(&heap->timing, heap->pacer.now, gap_is_asked(&heap->request));
 }
 
-static inline void leave(TacetHeap* heap, double seconds)
+/// A clock that NaN or a wild length had reached would never recover.
+static inline void set_length(TacetHeap* heap, double seconds)
 {
-  // A clock that NaN or a wild length had reached would never recover.
-  if (RARELY(!(seconds > 0.0 && seconds < 3600.0))) {
-    seconds = 0.0;
-  }
+  heap->seconds = USUALLY(seconds > 0.0 && seconds < 3600.0) ? seconds : 0.0;
+}
 
-  safe_point(heap, seconds);
-  heap->timing.until_rehearsal -= seconds;
-  heap->pacer.until_routine -= seconds;
-  if (RARELY(heap->pacer.until_routine <= 0.0)) {
-    (void)pins_prune(heap); // Or dead values would outlast that collection
-    pacer_ask_for_routine(heap);
+static inline void leave(TacetHeap* heap)
+{
+  safe_point(heap, heap->seconds);
+  heap->pacer.now += heap->seconds;
+  if (RARELY(heap->pacer.now >= heap->pacer.next_errand)) {
+    pacer_run_errands(heap);
+  }
+  if (RARELY(heap->in_parcels)) {
+    heap_pay_parcel(heap);
   }
   if (RARELY(heap->timing.started)) {
-    snapshot_end_block(heap, seconds);
+    block_copy_end_block(heap);
   }
 
   heap->stats.last_block_ns = heap_ticks_to_ns(heap, heap->cost_ticks);
   heap->stats.blocking_ns += heap->stats.last_block_ns;
   heap->cost_ticks = 0U;
   heap->stack_top = NULL;
-  heap_close(heap);
+  mutator_close(&heap->mutator);
 }
 
 void tacet_enter(TacetHeap* heap, const void* stack_top)
@@ -105,7 +122,8 @@ void tacet_enter(TacetHeap* heap, const void* stack_top)
 void tacet_leave(TacetHeap* heap, double seconds)
 {
   if (heap_is_inside(heap)) {
-    leave(heap, seconds);
+    set_length(heap, seconds);
+    leave(heap);
   }
 }
 
@@ -116,9 +134,10 @@ USUAL_PATH void tacet_run(TacetHeap* heap, double seconds, TacetRunFunc func,
     func(data); // Part of the block around it
     return;
   }
+  set_length(heap, seconds);
   enter(heap, __builtin_frame_address(0));
   func(data);
-  leave(heap, seconds);
+  leave(heap);
 }
 
 USUAL_PATH void tacet_safe_point(TacetHeap* heap)
@@ -131,13 +150,13 @@ USUAL_PATH void tacet_safe_point(TacetHeap* heap)
 bool tacet_collection_due(TacetHeap* heap)
 {
   keep_up(heap, 0.0);
-  if (must_collect(heap)) {
+  if (take_advice(heap) != ADVICE_NONE) {
     heap->n_refills = 1U; // So that the coming safe point looks again
     return true;
   }
   // Relaxed: a hint, which the next block sees if this one does not.
-  return heap->settings.debug ||
-         atomic_load_explicit(&heap->snapshot_wanted, memory_order_relaxed);
+  return heap->settings.debug || heap->in_parcels ||
+         atomic_load_explicit(&heap->request.wanted, memory_order_relaxed);
 }
 
 const void* tacet_swap_stack(TacetHeap* heap, const void* stack_top)

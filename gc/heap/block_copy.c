@@ -1,8 +1,9 @@
-// The copies that the owner makes at the end of a block: snapshots and rehearsals.
+#include "heap/block_copy.h"
 
 #include "heap/heap.h"
-#include "tracking/buffer.h"
-#include "tracking/snapshot.h"
+#include "tracking/turn.h"
+
+#include <math.h>
 
 /// Beside a block this long the clock costs nothing, and a request need not wait for
 /// the start of the next one.
@@ -10,6 +11,58 @@
 
 /// Below this a block is never unusually slow, however quick the others are.
 #define SHORT_BLOCK_NS 5000.0
+
+/// A turn lasts this many blocks, so that the next falls in another period even if the
+/// host's thread is late.
+#define TURN_BLOCKS 2.0
+#define MAX_TURN_SECONDS 0.5
+
+/// An owner that copies for a cycle and then overtakes it has paid twice. If the host
+/// runs flat out, it makes this many collections itself before it tries again.
+#define DECLINED_COLLECTIONS 32U
+
+bool block_copy_always_rehearses(const TacetHeap* heap)
+{
+  return heap->settings.rehearsal > 0.0 && isfinite(heap->settings.rehearsal);
+}
+
+void block_copy_init(TacetHeap* heap)
+{
+  heap->timing.next_rehearsal =
+      block_copy_always_rehearses(heap) ? heap->settings.rehearsal : (double)INFINITY;
+}
+
+bool block_copy_take_turn(TacetHeap* heap)
+{
+  // With no deadline a copy harms nobody, and a turn would be taken from one who has.
+  const double seconds = heap->seconds * TURN_BLOCKS;
+  return !heap->timing.turn_end || !pacer_has_deadline(heap) ||
+         turn_take(heap->timing.turn_end, os_ticks(),
+                   (uint64_t)heap_ticks_in(
+                       heap, seconds < MAX_TURN_SECONDS ? seconds : MAX_TURN_SECONDS),
+                   (uint64_t)heap_ticks_in(heap, 2.0 * MAX_TURN_SECONDS));
+}
+
+static void set_declined(TacetHeap* heap, unsigned count)
+{
+  heap->timing.n_declined = (uint8_t)count;
+  atomic_store_explicit(&heap->mutator.declines, count > 0U, memory_order_relaxed);
+}
+
+void block_copy_note_overtaking(TacetHeap* heap)
+{
+  if (heap->timing.has_served && mutator_pace(&heap->mutator) == PACE_FLAT_OUT) {
+    set_declined(heap, DECLINED_COLLECTIONS);
+  } else if (heap->timing.n_declined) {
+    set_declined(heap, heap->timing.n_declined - 1U);
+  }
+  heap->timing.has_served = false;
+}
+
+void block_copy_stop_declining(TacetHeap* heap)
+{
+  set_declined(heap, 0U);
+}
 
 /// Returns whether this block can bear a copy, and adds it to the mean.
 static bool can_bear_copy(TacetHeap* heap, uint64_t ticks)
@@ -19,75 +72,64 @@ static bool can_bear_copy(TacetHeap* heap, uint64_t ticks)
       ticks > 2U * timing->usual && (double)ticks * heap->ns_per_tick > SHORT_BLOCK_NS;
   timing->usual = timing->usual - timing->usual / 4U + ticks / 4U;
   timing->always = (double)timing->usual * heap->ns_per_tick > LONG_BLOCK_NS;
-  return !slow &&
-         (!timing->paid_sequence || heap_sequence(heap) > timing->paid_sequence + 2U);
+  return !slow && (!timing->paid_sequence ||
+                   mutator_sequence(&heap->mutator) > timing->paid_sequence + 2U);
 }
 
-static bool serve_request(TacetHeap* heap)
+static uint64_t note_paid(TacetHeap* heap, uint64_t start)
 {
-  // Acquire and release: the buffer passes from the collector to the owner and back.
-  SnapshotRequest expected = REQUEST_ASKED;
-  if (!snapshot_is_asked(&heap->request) ||
-      !atomic_compare_exchange_strong_explicit(&heap->request, &expected,
-                                               REQUEST_COPYING, memory_order_acquire,
-                                               memory_order_relaxed)) {
-    return false;
-  }
-  Snapshot* const snapshot = &heap->cycle.snapshot;
-  (void)snapshot_copy(heap, snapshot, snapshot_used_bytes(heap), heap_sequence(heap));
-  snapshot->sequence = heap_sequence(heap);
-  snapshot->from_gap = false;
-  atomic_store_explicit(&heap->request, REQUEST_COPIED, memory_order_release);
-  ++heap->stats.block_snapshots;
-  return true;
+  const uint64_t ticks = os_ticks() - start;
+  heap->timing.paid_sequence = mutator_sequence(&heap->mutator);
+  heap->cost_ticks += ticks;
+  return ticks;
 }
 
-/// Makes a real full snapshot and drops it, so its cost needs no calibration.
-static bool rehearse(TacetHeap* heap)
+static void note_rehearsal(TacetHeap* heap, uint64_t ticks)
 {
-  if (!buffer_take_rehearsal_turn(heap)) {
-    return false;
-  }
-  if (!buffer_try_hold()) {
-    buffer_end_rehearsal_turn(heap);
-    return false;
-  }
-  Snapshot dropped;
-  (void)snapshot_copy(heap, &dropped, snapshot_full_bytes(heap), heap_sequence(heap));
-  buffer_let_go();
-
-  // The turn is kept until the next block ends, so that no other heap pays this period.
-  Timing* const timing = &heap->timing;
-  const double interval = heap->settings.rehearsal;
-  timing->has_turn = timing->always = true;
-  timing->until_rehearsal = timing->until_rehearsal > -interval / 2.0
-                                ? timing->until_rehearsal + interval
-                                : interval;
   ++heap->stats.rehearsals;
-  return true;
+  heap->stats.rehearsal_ns += heap_ticks_to_ns(heap, ticks);
 }
 
-void snapshot_end_block(TacetHeap* heap, double seconds)
+static void serve(TacetHeap* heap, uint64_t start)
 {
-  Timing* const timing = &heap->timing;
-  const uint64_t start = os_ticks();
-  const uint64_t block_ticks = start - timing->started;
-  timing->started = 0U;
-  if (timing->has_turn && seconds > 0.0) {
-    buffer_end_rehearsal_turn(heap);
-    timing->has_turn = false;
-  }
-  const bool can_bear = can_bear_copy(heap, block_ticks);
-  timing->always = timing->always || timing->has_turn;
-  if (!can_bear) {
+  const RequestKind kind = gap_kind(&heap->request);
+  if ((kind != REQUEST_FOR_ROOTS && !block_copy_take_turn(heap)) ||
+      !gap_serve(&heap->request, &heap->mutator)) {
     return;
   }
+  const uint64_t ticks = note_paid(heap, start);
+  heap->timing.has_served = kind != REQUEST_FOR_ROOTS;
+  ++heap->stats.block_snapshots;
+  if (kind == REQUEST_FOR_REHEARSAL) {
+    note_rehearsal(heap, ticks);
+  }
+}
 
-  const bool served = serve_request(heap);
-  if (served || (timing->until_rehearsal <= 0.0 && seconds > 0.0 && rehearse(heap))) {
-    const uint64_t ticks = os_ticks() - start;
-    timing->paid_sequence = heap_sequence(heap);
-    heap->cost_ticks += ticks;
-    heap->stats.rehearsal_ns += served ? 0U : heap_ticks_to_ns(heap, ticks);
+/// Makes a real full copy and drops it, so its cost needs no calibration.
+static void rehearse(TacetHeap* heap, uint64_t start)
+{
+  Timing* const timing = &heap->timing;
+  const double interval = heap->settings.rehearsal;
+  tracker_rehearse_own(&heap->tracker);
+  note_rehearsal(heap, note_paid(heap, start));
+  const bool is_overdue = heap->pacer.now - timing->next_rehearsal > interval / 2.0;
+  timing->next_rehearsal =
+      (is_overdue ? heap->pacer.now : timing->next_rehearsal) + interval;
+}
+
+void block_copy_end_block(TacetHeap* heap)
+{
+  const uint64_t start = os_ticks();
+  const uint64_t block_ticks = start - heap->timing.started;
+  heap->timing.started = 0U;
+  if (!can_bear_copy(heap, block_ticks)) {
+    return;
+  }
+  if (gap_is_asked(&heap->request)) {
+    serve(heap, start);
+  } else if (heap->pacer.now >= heap->timing.next_rehearsal && heap->seconds > 0.0 &&
+             !heap->in_parcels &&
+             block_copy_take_turn(heap)) { // Parcels use the same image
+    rehearse(heap, start);
   }
 }

@@ -1,68 +1,72 @@
-// The inside of a heap, grouped by which thread writes it.
+// The inside of a heap: the parts from the layers below, grouped by who writes them.
 
 #ifndef TACET_HEAP_HEAP_H
 #define TACET_HEAP_HEAP_H
 
+#include "cycle/cell.h"
 #include "cycle/cycle.h"
 #include "cycle/handover.h"
+#include "cycle/takeover.h"
 #include "cycle/verdict.h"
-#include "cycle/weak.h"
+#include "heap/block_copy.h"
 #include "heap/pacing.h"
 #include "heap/pins.h"
 #include "heap/settings.h"
-#include "marker/marker.h"
-#include "runtime/scheduler.h"
-#include "runtime/warnings.h"
+#include "heap/warnings.h"
+#include "os/reservation.h"
 #include "space/space.h"
-#include "tracking/replica.h"
-#include "tracking/roots.h"
-#include "tracking/snapshot.h"
+#include "tracking/tracker.h"
 
 #include <tacet/embed.h>
-#include <tacet/front.h>
 #include <tacet/stats.h>
 
 #include <stdalign.h>
-#include <stdatomic.h>
 #include <stdbool.h>
 #include <stdint.h>
 
 #define MAX_WATCHED_MODULES 8U
 
+/// The runtime's record of a heap: see runtime/member.h.
+typedef struct Member Member;
+
+/// The account of a collection in parcels.
+typedef struct {
+  uint64_t ticks;       ///< Spent so far.
+  uint64_t paid_for[2]; ///< The bytes taken from each space that have paid their share.
+} Parcels;
+
 struct TacetHeap {
-  TacetFront front;
+  Mutator mutator;
 
   // The owner's, used in every block.
-  const void* stack_top;
+  alignas(CACHE_LINE) const void* stack_top;
   uint64_t cost_ticks; ///< Spent on collection in this block.
   uint32_t n_refills;  ///< Allocations off the inline path since the last safe point.
   bool paused;
   bool starved; ///< An allocation has failed since the last exact collection.
   uint8_t vain_resorts[2]; ///< Times in this slice that allocation collected in vain.
+  double seconds;          ///< Of this block, or of the last if that is not known yet.
   bool always_attended;    ///< Every safe point has work: debug, or a store log.
+  bool in_parcels;
   Timing timing;
   Pacer pacer;
   TacetStats stats;
 
-  /// Odd while the owner is inside. The collector trusts a copy made at one even value.
-  alignas(CACHE_LINE) _Atomic uint64_t sequence;
-
   // Written by both, but seldom, so that the owner finds the line in its cache.
   alignas(CACHE_LINE) Handover handover;
-  _Atomic(SnapshotRequest) request;
-  atomic_bool snapshot_wanted;
-  atomic_bool finalizers_due;
-  _Atomic(Sentence) sentence;
+  Request request;
+  Cells cells;
 
-  // Written by the owner for the collector.
+  // Written by the owner for the other threads.
   alignas(CACHE_LINE) Pressure pressure;
   Incidents incidents;
 
   alignas(CACHE_LINE) Space spaces[2];
-  StoreLog log;
   Verdict verdict;
-  Marker owner_marker;
+  Takeover takeover;
+  Parcels parcels;
   Pin* pins;
+  uint64_t allocated_at_share;
   bool finalizing;
   TacetCollectHook hook;
   void* hook_data;
@@ -71,44 +75,33 @@ struct TacetHeap {
 
   // Constant.
   alignas(CACHE_LINE) Settings settings;
-  Block mapping; ///< All of the heap's memory, this struct included.
-  Block scratch; ///< The part that holds nothing between collections.
+  Reservation reservation; ///< All of the heap's memory, this struct included.
   double ns_per_tick;
+  Member* member; ///< Null unless the runtime's threads serve it.
+  TacetHeap* next_orphan;
 
-  // The collector thread's.
+  // The other threads'.
   alignas(CACHE_LINE) Cycle cycle;
-  Replica replica;
-  Turn turn;
+  Tracker tracker;
   Warned warned;
 
-  alignas(CACHE_LINE) Roots roots; ///< The owner's. Last, so that the rest is one page.
+  alignas(CACHE_LINE) Roots roots; ///< The owner's.
 };
 
-/// Relaxed: the owner alone writes the sequence, and to the scheduler it is a hint.
-static inline uint64_t heap_sequence(const TacetHeap* heap)
-{
-  return atomic_load_explicit(&heap->sequence, memory_order_relaxed);
-}
+/// Returns a heap that no other thread knows of yet, or null, and logs why.
+TacetHeap* heap_map(const Settings* settings);
+
+void heap_unmap(TacetHeap* heap);
+
+/// Does all the keeper's work that is waiting. The keeper must be kept away.
+void heap_make_ready(TacetHeap* heap);
+
+/// Brings up to date the statistics that the lower layers count for themselves.
+void heap_gather_stats(TacetHeap* heap);
 
 static inline bool heap_is_inside(const TacetHeap* heap)
 {
-  return heap_sequence(heap) & 1U;
-}
-
-/// Tells the collector thread that the heap is about to change.
-static inline void heap_open(TacetHeap* heap)
-{
-  atomic_store_explicit(&heap->sequence, heap_sequence(heap) + 1U,
-                        memory_order_relaxed);
-  // Whoever sees a later store and then passes an acquire fence sees the odd sequence.
-  atomic_thread_fence(memory_order_release);
-}
-
-static inline void heap_close(TacetHeap* heap)
-{
-  // Release: whoever sees the even sequence sees all of the block's stores.
-  atomic_store_explicit(&heap->sequence, heap_sequence(heap) + 1U,
-                        memory_order_release);
+  return mutator_is_inside(&heap->mutator);
 }
 
 static inline uint64_t heap_ticks_to_ns(const TacetHeap* heap, uint64_t ticks)
@@ -117,10 +110,9 @@ static inline uint64_t heap_ticks_to_ns(const TacetHeap* heap, uint64_t ticks)
   return (uint64_t)(int64_t)((double)(int64_t)ticks * heap->ns_per_tick);
 }
 
-/// The start of the pointer space, which the atomic space follows directly.
-static inline char* heap_memory(const TacetHeap* heap)
+static inline double heap_ticks_in(const TacetHeap* heap, double seconds)
 {
-  return heap->spaces[TACET_POINTER_SPACE].memory;
+  return seconds * 1e9 / heap->ns_per_tick;
 }
 
 static inline TacetSpace heap_space_of(const TacetHeap* heap, const void* address)
@@ -135,5 +127,9 @@ void* heap_alloc(TacetHeap* heap, TacetSpace space, unsigned size_class, size_t 
 
 /// Frees the slots that the inline path has set aside. Only during a takeover.
 void heap_return_cursors(TacetHeap* heap);
+
+/// Returns null if the heap is full.
+Cell* heap_new_cell(TacetHeap* heap, CellState state, void* target,
+                    TacetFinalizerFunc func, void* data);
 
 #endif

@@ -1,128 +1,469 @@
 #include "heap/pacing.h"
 
 #include "heap/heap.h"
+#include "os/time.h"
+#include "registry/value.h"
+
+/// A heap doubles between cycles, since garbage in long runs is cheaper to reuse. Past
+/// this size memory counts for more, and it grows by half.
+#define DOUBLING_BYTES (4U * MIB)
+#define MIN_BUDGET (256U * KIB)
+
+/// A budget lasts this long at least, and so does the room that is kept ready.
+#define LEAD_SECONDS 0.05
+
+/// While ready room lasts, the owner gives the collector thread this many budgets.
+#define PATIENT_BUDGETS 4U
+#define MIN_PATIENT_BYTES (4U * MIB)
+#define MIN_FLAT_OUT_BYTES MIB
+
+#define LOW_ROOM_BYTES (32U * KIB)
+#define MAX_LEARNT_BYTES (8U * MIB)
+
+/// A reference counts as what its value holds, within these bounds. The lower stands
+/// for the value's entry, of which a process has only so many.
+#define MIN_REFERENCE_BYTES (256U * KIB)
+#define SHARED_BUDGET (16U * MIB)
+#define SHARED_LIMIT (8U * SHARED_BUDGET)
+#define CROWDED_SHARED_LIMIT (SHARED_BUDGET / 4U)
 
 // Objects die without any allocation, and may hold finalizers or shared values. So a
 // heap asks for collections by the clock too, ever more seldom while it is idle.
-#define FIRST_ROUTINE_SECONDS 0.25
+#define ERRAND_SECONDS 0.25
 #define LAST_ROUTINE_SECONDS 16.0
 #define ROUTINE_BACKOFF 4.0
 
-// While an offline heap is this small, its time counts for more than its memory.
-#define MIN_OFFLINE_GROWTH ((size_t)1 << 20U)
-#define SMALL_OFFLINE_GROWTH ((size_t)4 << 20U)
+#define LOAN_SECONDS 0.01
+#define REVIEW_SECONDS 4.0
+
+/// The share of a block that a whole collection may take.
+#define SPARE_SHARE 0.125
+
+/// A collection's fixed cost, as so many live bytes, and a first guess at a byte's.
+#define OVERHEAD_BYTES (32U * KIB)
+#define FIRST_NS_PER_BYTE 0.5
+
+/// Garbage in one slice is left alone up to this much. An offline heap has no other
+/// time to collect, and while it is small its time counts for more than its memory.
+#define MIN_SLICE_BYTES (16U * MIB)
+#define MIN_OFFLINE_GROWTH MIB
+#define SMALL_OFFLINE_GROWTH (4U * MIB)
 
 /// A stale word on the stack may be what made an allocation fail, so a collection that
 /// ignores the stack follows. A heap that stays full pays for one in this many blocks.
 #define BLOCKS_BETWEEN_RETRIES 16U
 
-static void restart_routine(Pacer* pacer)
+atomic_bool some_heap_stirred;
+
+static void publish(_Atomic uint64_t* figure, uint64_t value)
 {
-  pacer->routine_interval = FIRST_ROUTINE_SECONDS;
-  if (RARELY(pacer->until_routine > FIRST_ROUTINE_SECONDS)) {
-    pacer->waiting -= pacer->until_routine - FIRST_ROUTINE_SECONDS;
-    pacer->until_routine = FIRST_ROUTINE_SECONDS;
+  atomic_store_explicit(figure, value, memory_order_relaxed);
+}
+
+static bool is_offline(const TacetHeap* heap)
+{
+  return heap->settings.kind == TACET_OFFLINE_HEAP;
+}
+
+static uint64_t taken_from(const TacetHeap* heap, unsigned account)
+{
+  return account == SHARED_ACCOUNT ? heap->pacer.shared_taken
+                                   : heap->stats.spaces[account].allocated;
+}
+
+size_t pacer_fresh(const TacetHeap* heap, unsigned account)
+{
+  return (size_t)(taken_from(heap, account) -
+                  heap->pacer.accounts[account].at_collection);
+}
+
+void pacer_stir(Pressure* pressure)
+{
+  if (RARELY(atomic_load_explicit(&pressure->seemed_idle, memory_order_relaxed))) {
+    atomic_store_explicit(&pressure->seemed_idle, false, memory_order_relaxed);
+    atomic_store_explicit(&some_heap_stirred, true, memory_order_relaxed);
+  }
+}
+
+static SIDE_PATH void wish_for_room(TacetHeap* heap, unsigned s)
+{
+  const Account* const account = &heap->pacer.accounts[s];
+  Wish wish = {0U, heap->spaces[s].pool.n_pages};
+  if (heap->settings.grows[s]) {
+    const size_t learnt = min_size(2U * account->demand, MAX_LEARNT_BYTES);
+    const size_t flow =
+        min_size((size_t)(account->rate * LEAD_SECONDS), MAX_LEARNT_BYTES);
+    wish.run =
+        round_up(max_size(heap->settings.ready[s], learnt), PAGE_BYTES) / PAGE_BYTES;
+    wish.room = max_size(wish.run, flow / PAGE_BYTES);
+  }
+  supply_wish(&heap->spaces[s].supply, wish);
+}
+
+void pacer_extend_slice(TacetHeap* heap)
+{
+  // Growing by what a collection has to scan keeps its cost per byte constant. Atomic
+  // data costs less to keep, but must count, or its garbage would have no bound.
+  const TacetSpaceStats* const spaces = heap->stats.spaces;
+  size_t growth =
+      spaces[TACET_POINTER_SPACE].used + spaces[TACET_ATOMIC_SPACE].used / 2U;
+  if (RARELY(is_offline(heap))) {
+    growth += roots_bytes(&heap->roots);
+    growth =
+        max_size(max_size(growth, 3U * min_size(growth, SMALL_OFFLINE_GROWTH / 3U)),
+                 MIN_OFFLINE_GROWTH);
+  } else {
+    growth = max_size(growth, MIN_SLICE_BYTES);
+  }
+  heap->pacer.slice_limit = spaces[0].allocated + spaces[1].allocated + growth;
+}
+
+USUAL_PATH void pacer_note_slice(TacetHeap* heap)
+{
+  for (unsigned s = 0U; s < 2U; ++s) {
+    Account* const account = &heap->pacer.accounts[s];
+    const TacetSpaceStats* const stats = &heap->stats.spaces[s];
+    const size_t amount = (size_t)(stats->allocated - account->at_slice);
+    if (!amount) {
+      continue;
+    }
+    if (RARELY(amount > account->demand) && heap->seconds > 0.0) {
+      account->demand = amount;
+      wish_for_room(heap, s);
+    }
+    account->at_slice = stats->allocated;
+    account->peak = max_size(account->peak, stats->in_pages);
+    heap->stats.ready[s] = max_size(heap->stats.ready[s], stats->in_pages);
+    publish(&heap->mutator.taken[s], stats->allocated);
+    supply_set_figure(&heap->spaces[s].supply.n_used, stats->in_pages / PAGE_BYTES);
+  }
+  if (USUALLY(!is_offline(heap))) {
+    pacer_extend_slice(heap);
+  }
+  pacer_stir(&heap->pressure);
+}
+
+void pacer_note_reference(TacetHeap* heap, const TacetShared* shared)
+{
+  // Further references to a value hold nothing more.
+  Pacer* const pacer = &heap->pacer;
+  const uint64_t version = tacet_shared_version(shared);
+  if (pacer->recent_values[version % N_RECENT_VALUES] == version) {
+    return;
+  }
+  pacer->recent_values[version % N_RECENT_VALUES] = version;
+  pacer->shared_taken +=
+      min_size(max_size(value_bytes(shared), MIN_REFERENCE_BYTES), SHARED_BUDGET);
+  publish(&heap->mutator.taken[SHARED_ACCOUNT], pacer->shared_taken);
+  pacer->wants_entries =
+      pacer_fresh(heap, SHARED_ACCOUNT) >= CROWDED_SHARED_LIMIT && values_are_crowded();
+}
+
+static size_t budget_for(const TacetHeap* heap, unsigned s)
+{
+  const Account* const accounts = heap->pacer.accounts;
+  const size_t work = accounts[TACET_POINTER_SPACE].live;
+  const size_t by_size =
+      max_size(min_size(work, DOUBLING_BYTES), (work + accounts[s].live) / 4U);
+  const size_t by_rate =
+      max_size((size_t)(accounts[s].rate * LEAD_SECONDS), MIN_BUDGET);
+  const size_t room = excess(heap->stats.spaces[s].capacity, accounts[s].live);
+  return max_size(min_size(max_size(by_size, by_rate), room / 4U), 1U);
+}
+
+static void set_budgets(TacetHeap* heap)
+{
+  for (unsigned a = 0U; a < N_ACCOUNTS; ++a) {
+    Account* const account = &heap->pacer.accounts[a];
+    size_t limit = SHARED_LIMIT;
+    account->budget = SHARED_BUDGET;
+    if (a != SHARED_ACCOUNT) {
+      account->budget = budget_for(heap, a);
+      limit = heap->settings.grows[a]
+                  ? PATIENT_BUDGETS * account->budget
+                  : excess(heap->stats.spaces[a].capacity, account->live) / 4U * 3U;
+    }
+    publish(&heap->pressure.due_at[a], account->at_collection + account->budget);
+    publish(&heap->pressure.out_at[a], account->at_collection + limit);
   }
 }
 
 void pacer_init(TacetHeap* heap)
 {
-  heap->pacer.routine_interval = FIRST_ROUTINE_SECONDS;
-  heap->pacer.until_routine = heap->pacer.waiting = FIRST_ROUTINE_SECONDS;
-  heap->pacer.offline_limit =
-      heap->settings.kind == TACET_OFFLINE_HEAP ? MIN_OFFLINE_GROWTH : UINT64_MAX;
+  Pacer* const pacer = &heap->pacer;
+  pacer->next_errand = 1e-9; // The first block of audio
+  pacer->routine_interval = ERRAND_SECONDS;
+  pacer->ticks_per_byte = FIRST_NS_PER_BYTE / heap->ns_per_tick;
+  pacer_extend_slice(heap);
+  set_budgets(heap);
+  wish_for_room(heap, TACET_POINTER_SPACE);
+  wish_for_room(heap, TACET_ATOMIC_SPACE);
 }
 
-size_t pacer_fresh(const TacetHeap* heap, TacetSpace space)
-{
-  return (size_t)(heap->stats.spaces[space].allocated -
-                  heap->pacer.taken_at_collection[space]);
-}
-
-USUAL_PATH void pacer_note_slice(TacetHeap* heap)
+void pacer_note_collection(TacetHeap* heap, const uint64_t taken[N_ACCOUNTS])
 {
   Pacer* const pacer = &heap->pacer;
+  pacer->accounts[SHARED_ACCOUNT].at_collection = taken[SHARED_ACCOUNT];
+  pacer->wants_entries = false;
   for (unsigned s = 0U; s < 2U; ++s) {
-    const uint64_t taken = heap->stats.spaces[s].allocated;
-    pacer->demand[s] =
-        max_size(pacer->demand[s], (size_t)(taken - pacer->taken_at_slice[s]));
-    pacer->taken_at_slice[s] = taken;
-    atomic_store_explicit(&heap->pressure.taken[s], taken, memory_order_relaxed);
+    Account* const account = &pacer->accounts[s];
+    const TacetSpaceStats* const stats = &heap->stats.spaces[s];
+    account->at_collection = taken[s];
+    account->demand -= account->demand / 16U;
+    account->live = excess(stats->used, pacer_fresh(heap, s));
+    supply_set_figure(&heap->spaces[s].supply.n_used, stats->in_pages / PAGE_BYTES);
+    incident_fullness(&heap->incidents, s, account->live, stats->capacity);
   }
-  restart_routine(pacer);
-  scheduler_note_activity(&heap->pressure);
+  set_budgets(heap);
+  pacer_extend_slice(heap);
 }
 
-static void set_offline_limit(TacetHeap* heap)
+/// Returns the host's pace since it was last judged.
+static Pace measure_pace(const TacetHeap* heap)
 {
-  // Growing by what a collection has to scan keeps its cost per byte constant. Atomic
-  // data costs less to keep, but must count, or its garbage would have no bound.
-  size_t work = heap->stats.spaces[TACET_POINTER_SPACE].used +
-                heap->stats.spaces[TACET_ATOMIC_SPACE].used / 2U;
-  for (size_t i = 0U; i < roots_count(&heap->roots); ++i) {
-    work += roots_at(&heap->roots, i).count * sizeof(Word);
-  }
-  const size_t small_heap_growth = 3U * min_size(work, SMALL_OFFLINE_GROWTH / 3U);
-  heap->pacer.offline_limit =
-      heap->stats.spaces[0].allocated + heap->stats.spaces[1].allocated +
-      max_size(max_size(work, small_heap_growth), MIN_OFFLINE_GROWTH);
+  const Pacer* const pacer = &heap->pacer;
+  const double audio_ticks = heap_ticks_in(heap, pacer->now - pacer->pace_since);
+  return (double)(os_ticks() - pacer->pace_ticks) < audio_ticks / 2.0 ? PACE_FLAT_OUT
+                                                                      : PACE_REALTIME;
 }
 
-USUAL_PATH void pacer_note_collection(TacetHeap* heap, const uint64_t bytes_taken[2])
+static void set_pace(TacetHeap* heap, Pace pace)
 {
-  for (unsigned s = 0U; s < 2U; ++s) {
-    heap->pacer.taken_at_collection[s] = bytes_taken[s];
-    heap->pacer.demand[s] -= heap->pacer.demand[s] / 16U;
-
-    const size_t used = heap->stats.spaces[s].used;
-    const size_t live = used - min_size(used, pacer_fresh(heap, s));
-    atomic_store_explicit(&heap->pressure.live[s], live, memory_order_relaxed);
-    atomic_store_explicit(&heap->pressure.counted[s], bytes_taken[s],
-                          memory_order_relaxed);
-    incident_fullness(&heap->incidents, s, live, heap->settings.bytes[s]);
+  atomic_store_explicit(&heap->mutator.pace, pace, memory_order_relaxed);
+  if (pace != PACE_FLAT_OUT) {
+    block_copy_stop_declining(heap);
   }
-  if (heap->settings.kind == TACET_OFFLINE_HEAP) {
-    set_offline_limit(heap);
-  }
+  heap->pacer.pace_since = heap->pacer.now;
+  heap->pacer.pace_ticks = os_ticks();
 }
 
-void pacer_ask_for_routine(TacetHeap* heap)
+bool pacer_is_setting_up(const TacetHeap* heap)
 {
-  Pacer* const pacer = &heap->pacer;
-  const uint64_t waited_ms =
-      (uint64_t)((pacer->waiting - pacer->until_routine) * 1000.0);
-  atomic_fetch_add_explicit(&heap->pressure.routine_ms, waited_ms,
-                            memory_order_relaxed);
-  pacer->until_routine = pacer->waiting = pacer->routine_interval;
-  if (pacer->routine_interval < LAST_ROUTINE_SECONDS) {
-    pacer->routine_interval *= ROUTINE_BACKOFF;
-  }
+  return heap->seconds <= 0.0 && !heap->pacer.pace_ticks;
 }
 
-static bool space_runs_short(const TacetHeap* heap, TacetSpace space)
+bool pacer_has_deadline(TacetHeap* heap)
 {
-  // If allocation cannot collect as a last resort, the next slice must fit for certain.
-  const TacetSpaceStats* const stats = &heap->stats.spaces[space];
-  const size_t next_slices =
-      USUALLY(heap->stack_top) ? 0U : 2U * heap->pacer.demand[space];
-  const size_t reserve = stats->capacity / (heap->stack_top ? 16U : 4U) + next_slices;
-
-  // Waiting until half of what was free is gone spares a crowded heap from thrashing.
-  const size_t fresh = pacer_fresh(heap, space);
-  return RARELY(stats->capacity - stats->in_pages < reserve) && fresh &&
-         fresh + next_slices >= stats->capacity - stats->used;
-}
-
-USUAL_PATH bool pacer_runs_short(const TacetHeap* heap)
-{
-  if (RARELY(heap->settings.kind == TACET_OFFLINE_HEAP)) {
-    return heap->starved || pacer_offline_due(&heap->pacer, &heap->stats);
-  }
-  if (RARELY(heap->starved) &&
-      (!heap->stack_top || heap_sequence(heap) - heap->pacer.exact_sequence >=
-                               (uint64_t)2U * BLOCKS_BETWEEN_RETRIES)) {
+  // An export may have ended since the last errand.
+  if (mutator_pace(&heap->mutator) == PACE_FLAT_OUT &&
+      heap->pacer.now - heap->pacer.pace_since >= LOAN_SECONDS &&
+      measure_pace(heap) == PACE_REALTIME) {
     return true;
   }
-  return space_runs_short(heap, TACET_POINTER_SPACE) ||
-         space_runs_short(heap, TACET_ATOMIC_SPACE);
+  return mutator_pace(&heap->mutator) != PACE_FLAT_OUT && !pacer_is_setting_up(heap);
+}
+
+static void review(TacetHeap* heap, unsigned s)
+{
+  // While it allocates, a heap will spend its budget again however long that takes.
+  Account* const account = &heap->pacer.accounts[s];
+  const size_t expected =
+      account->rate * REVIEW_SECONDS * 16.0 > (double)account->budget
+          ? account->live + account->budget / 4U * 5U
+          : 0U;
+  const size_t peak = max_size(account->peak, heap->stats.spaces[s].in_pages);
+  supply_review(&heap->spaces[s].supply,
+                max_size(max_size(peak, account->earlier_peak), expected) / PAGE_BYTES);
+  account->earlier_peak = peak;
+  account->peak = 0U;
+  account->demand /= 2U;
+}
+
+/// Measures the rates, and returns whether anything was allocated or stored.
+static bool take_stock(TacetHeap* heap, double elapsed)
+{
+  Pacer* const pacer = &heap->pacer;
+  const bool reviews = pacer->now - pacer->last_review >= REVIEW_SECONDS;
+  const uint64_t stores = store_log_stores(&heap->tracker.log);
+  bool active = stores != pacer->stores_at_errand;
+  pacer->stores_at_errand = stores;
+  pacer->last_review = reviews ? pacer->now : pacer->last_review;
+
+  for (unsigned s = 0U; s < 2U; ++s) {
+    Account* const account = &pacer->accounts[s];
+    const uint64_t amount = taken_from(heap, s) - account->at_errand;
+    const double rate = (double)amount / elapsed;
+    active = active || amount;
+    account->at_errand += amount;
+    account->rate = rate > account->rate / 2.0 ? rate : account->rate / 2.0;
+    if (reviews) {
+      review(heap, s);
+    }
+    wish_for_room(heap, s);
+
+    const uint64_t n_faults =
+        heap->spaces[s].supply.n_faults - pacer->reported_faults[s];
+    pacer->reported_faults[s] += n_faults;
+    if (n_faults && mutator_pace(&heap->mutator) == PACE_REALTIME) {
+      incident_note(&heap->incidents, INCIDENT_OUTRUN, s,
+                    (size_t)n_faults * PAGE_BYTES);
+    }
+  }
+  return active;
+}
+
+static void ask_for_routine(TacetHeap* heap, bool active)
+{
+  Pacer* const pacer = &heap->pacer;
+  if (active) {
+    pacer->routine_interval = ERRAND_SECONDS;
+  } else if (pacer->now - pacer->last_routine < pacer->routine_interval) {
+    return;
+  } else if (pacer->routine_interval < LAST_ROUTINE_SECONDS) {
+    pacer->routine_interval *= ROUTINE_BACKOFF;
+  }
+  (void)pins_prune(heap); // Or dead values would outlast that collection
+  pacer->last_routine = pacer->now;
+  publish(&heap->pressure.routine_ms, (uint64_t)(pacer->now * 1000.0));
+}
+
+/// What set-up work took says nothing of the blocks to come.
+static void start_clock(TacetHeap* heap)
+{
+  Pacer* const pacer = &heap->pacer;
+  set_pace(heap, PACE_UNKNOWN);
+  for (unsigned s = 0U; s < 2U; ++s) {
+    pacer->accounts[s].at_errand = taken_from(heap, s);
+    pacer->reported_faults[s] = heap->spaces[s].supply.n_faults;
+  }
+  pacer->last_errand = pacer->now;
+  pacer->next_errand = pacer->now + LEAD_SECONDS;
+}
+
+void pacer_run_errands(TacetHeap* heap)
+{
+  Pacer* const pacer = &heap->pacer;
+  if (!pacer->pace_ticks) {
+    start_clock(heap);
+    return;
+  }
+  if (is_offline(heap)) {
+    pacer->next_errand = pacer->now + ERRAND_SECONDS;
+    (void)pins_prune(heap);
+    return;
+  }
+
+  const double elapsed = pacer->now - pacer->last_errand;
+  if (elapsed >= ERRAND_SECONDS || mutator_pace(&heap->mutator) == PACE_UNKNOWN) {
+    pacer->last_errand = pacer->now;
+    set_pace(heap, measure_pace(heap));
+    ask_for_routine(heap, take_stock(heap, elapsed));
+    heap_gather_stats(heap);
+  }
+  pacer->next_errand = pacer->last_errand + ERRAND_SECONDS;
+  for (unsigned s = 0U; s < 2U; ++s) {
+    if (supply_lend(&heap->spaces[s].supply, &heap->spaces[s].pool)) {
+      pacer->next_errand = pacer->now + LOAN_SECONDS;
+      pacer_stir(&heap->pressure);
+    }
+  }
+}
+
+double pacer_collection_ticks(const TacetHeap* heap)
+{
+  return heap->pacer.ticks_per_byte *
+         (double)(heap->pacer.accounts[TACET_POINTER_SPACE].live + OVERHEAD_BYTES);
+}
+
+void pacer_note_cost(TacetHeap* heap, uint64_t ticks)
+{
+  heap->pacer.ticks_per_byte =
+      (double)ticks /
+      (double)(heap->pacer.accounts[TACET_POINTER_SPACE].live + OVERHEAD_BYTES);
+}
+
+double pacer_spare_ticks(const TacetHeap* heap)
+{
+  return heap_ticks_in(heap, heap->seconds * SPARE_SHARE);
+}
+
+/// If allocation cannot collect as a last resort, the next slices must fit for certain.
+static size_t next_slices(const TacetHeap* heap, unsigned s)
+{
+  return USUALLY(heap->stack_top) ? 0U : 2U * heap->pacer.accounts[s].demand;
+}
+
+static size_t reserve_of(const TacetHeap* heap, unsigned s)
+{
+  return heap->stats.spaces[s].capacity / (heap->stack_top ? 16U : 4U) +
+         next_slices(heap, s);
+}
+
+size_t pacer_room(const TacetHeap* heap, unsigned space)
+{
+  const TacetSpaceStats* const stats = &heap->stats.spaces[space];
+  return excess(stats->capacity - stats->used, reserve_of(heap, space));
+}
+
+static bool runs_short(const TacetHeap* heap, unsigned s)
+{
+  // Waiting until half of what was free is gone spares a crowded heap from thrashing.
+  const TacetSpaceStats* const stats = &heap->stats.spaces[s];
+  const size_t fresh = pacer_fresh(heap, s);
+  return RARELY(stats->capacity - stats->in_pages < reserve_of(heap, s)) && fresh &&
+         fresh + next_slices(heap, s) >= stats->capacity - stats->used;
+}
+
+/// For a space that has spent half of its budget and has little ready room left, or
+/// has spent two. Chooses between collecting and taking more room.
+static SIDE_PATH bool is_behind(const TacetHeap* heap, unsigned s, bool low)
+{
+  const Account* const account = &heap->pacer.accounts[s];
+  const size_t fresh = pacer_fresh(heap, s);
+  const Pace pace = mutator_pace(&heap->mutator);
+  const bool is_cheap = pacer_collection_ticks(heap) <= pacer_spare_ticks(heap);
+  if (pacer_is_setting_up(heap)) {
+    return fresh >= 2U * max_size(account->budget, MIN_BUDGET); // Set-up clears up
+  }
+  // Parcels need time, while a whole collection can wait for the last moment.
+  if (pace == PACE_REALTIME && !is_cheap && fresh >= 2U * pacer_room(heap, s) &&
+      fresh >= MIN_BUDGET) {
+    return true;
+  }
+  if (!heap->settings.grows[s]) {
+    return false;
+  }
+  if (low) {
+    return is_cheap || fresh >= (pace == PACE_FLAT_OUT ? 1U : 2U) * account->budget;
+  }
+  return fresh >=
+         (pace == PACE_FLAT_OUT
+              ? max_size(2U * account->budget, MIN_FLAT_OUT_BYTES)
+              : max_size(PATIENT_BUDGETS * account->budget, MIN_PATIENT_BYTES));
+}
+
+static bool is_low(const TacetHeap* heap, unsigned s)
+{
+  return heap->stats.spaces[s].in_pages +
+             max_size(heap->pacer.accounts[s].demand, LOW_ROOM_BYTES) >
+         supply_figure(&heap->spaces[s].supply.full_at) * PAGE_BYTES;
+}
+
+USUAL_PATH Advice pacer_advise(const TacetHeap* heap)
+{
+  const Pacer* const pacer = &heap->pacer;
+  const bool holds_much =
+      pacer->wants_entries || pacer_fresh(heap, SHARED_ACCOUNT) >= SHARED_LIMIT;
+  if (RARELY(is_offline(heap))) {
+    return heap->starved || holds_much || pacer_slice_is_long(pacer, &heap->stats)
+               ? ADVICE_SHORT
+               : ADVICE_NONE;
+  }
+  if (RARELY(heap->starved) &&
+      (!heap->stack_top || mutator_sequence(&heap->mutator) - pacer->exact_sequence >=
+                               (uint64_t)2U * BLOCKS_BETWEEN_RETRIES)) {
+    return ADVICE_SHORT;
+  }
+  if (runs_short(heap, TACET_POINTER_SPACE) || runs_short(heap, TACET_ATOMIC_SPACE)) {
+    return ADVICE_SHORT;
+  }
+  for (unsigned s = 0U; s < 2U; ++s) {
+    const size_t fresh = pacer_fresh(heap, s);
+    const size_t budget = pacer->accounts[s].budget;
+    if (fresh > budget / 2U && RARELY(is_low(heap, s) || fresh >= 2U * budget) &&
+        is_behind(heap, s, is_low(heap, s))) {
+      return ADVICE_BEHIND;
+    }
+  }
+  return RARELY(holds_much) ? ADVICE_BEHIND : ADVICE_NONE;
 }

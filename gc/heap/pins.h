@@ -9,12 +9,8 @@
 #include <tacet/heap.h>
 
 #include <stdbool.h>
-#include <stdint.h>
 
 typedef struct Pin Pin;
-
-/// Returns false if the heap is full. Owner only, inside.
-bool pins_add(TacetHeap* heap, const void* object, uint64_t version);
 
 /// Drops the pins of dead values, and returns whether there were any. Inside only.
 bool pins_prune(TacetHeap* heap);

@@ -1,6 +1,7 @@
 #include "heap/settings.h"
 
 #include "base/bits.h"
+#include "os/reservation.h"
 #include "space/size_class.h"
 
 #include <math.h>
@@ -17,7 +18,14 @@
 static const uint64_t max_bytes =
     TACET_MAX_SPACE_BYTES < SIZE_MAX / 4U ? TACET_MAX_SPACE_BYTES : SIZE_MAX / 4U;
 
-static const size_t default_bytes[2] = {(size_t)1 << 20U, (size_t)4 << 20U};
+/// The first release's options end here. Its heaps did not grow, and its plugins were
+/// made for these sizes.
+#define FIRST_OPTIONS_SIZE offsetof(TacetHeapOptions, pointer_ready)
+static const size_t first_release_bytes[2] = {MIB, 4U * MIB};
+
+/// A leak is stopped at this ceiling, or at a quarter of the machine's memory.
+static const size_t default_ceiling[2] = {1024U * MIB, 2048U * MIB};
+static const size_t default_ready[2] = {128U * KIB, 256U * KIB};
 static const char* const size_settings[2] = {"POINTER_HEAP", "ATOMIC_HEAP"};
 
 void settings_log(const Settings* settings, const char* format, ...)
@@ -147,7 +155,8 @@ static void own_variable(const Settings* settings, const char* setting,
 void settings_size_variable(const Settings* settings, TacetSpace space,
                             char variable[VARIABLE_BYTES])
 {
-  own_variable(settings, size_settings[space], variable);
+  own_variable(settings, settings->grows[space] ? "CEILING" : size_settings[space],
+               variable);
 }
 
 /// Returns the user's value of a setting, or null, and the variable that has it.
@@ -176,9 +185,17 @@ static TacetStatus apply_overrides(Settings* settings)
   const char* value = NULL;
   for (unsigned s = 0U; s < 2U; ++s) {
     value = find_override(settings, size_settings[s], variable);
+    settings->grows[s] = settings->grows[s] && !value;
+    if (settings->grows[s]) {
+      value = find_override(settings, "CEILING", variable);
+    }
     if (value && !read_size(value, &settings->bytes[s])) {
       return refuse(settings, variable, value, "a size from 4K to 32G, such as 1.5M");
     }
+  }
+  value = find_override(settings, "DIRTY_PAGES", variable);
+  if (value && !read_switch(value, &settings->dirty_pages)) {
+    return refuse(settings, variable, value, "1 or 0");
   }
   value = find_override(settings, "REHEARSAL", variable);
   if (value && !read_interval(value, &settings->rehearsal)) {
@@ -200,46 +217,62 @@ static bool uses_newer_options(const TacetHeapOptions* options)
       return true;
     }
   }
-  return (unsigned)options->kind > TACET_OFFLINE_HEAP ||
-         (options->flags & ~(uint32_t)TACET_HEAP_DEBUG);
+  return (unsigned)options->kind > TACET_IN_PLACE_HEAP ||
+         (options->flags & ~(uint32_t)(TACET_HEAP_DEBUG | TACET_HEAP_NO_DIRTY_PAGES));
 }
 
-static TacetStatus apply_options(Settings* settings, const TacetHeapOptions* options)
+static TacetStatus apply_sizes(Settings* settings, const TacetHeapOptions* options)
 {
-  if (options->struct_size < sizeof(*options)) {
+  const bool is_first_release = options->struct_size < sizeof(*options);
+  const size_t fixed[2] = {options->pointer_bytes, options->atomic_bytes};
+  const size_t ready[2] = {options->pointer_ready, options->atomic_ready};
+  for (unsigned s = 0U; s < 2U; ++s) {
+    size_t bytes = fixed[s] ? fixed[s] : is_first_release ? first_release_bytes[s] : 0U;
+    settings->grows[s] = !bytes;
+    settings->ready[s] = ready[s] ? ready[s] : default_ready[s];
+    bytes = bytes ? bytes : options->ceiling_bytes;
+    if (max_size(bytes, ready[s]) > max_bytes) {
+      settings_log(settings, "the %s heap cannot have %zu bytes: the limit is %zu",
+                   space_name(s), max_size(bytes, ready[s]), (size_t)max_bytes);
+      return TACET_BAD_ARGUMENT;
+    }
+    const size_t usual = min_size(default_ceiling[s], os_physical_bytes() / 4U);
+    settings->bytes[s] = bytes ? bytes : max_size(usual, ready[s]);
+  }
+  return TACET_SUCCESS;
+}
+
+static TacetStatus apply_options(Settings* settings, const TacetHeapOptions* given)
+{
+  if (given->struct_size < FIRST_OPTIONS_SIZE) {
     settings_log(settings, "TacetHeapOptions.struct_size is not set");
     return TACET_BAD_ARGUMENT;
   }
+  TacetHeapOptions known = {.struct_size = 0U};
+  memcpy(&known, given, min_size(given->struct_size, sizeof(known)));
+  const TacetHeapOptions* const options = &known;
 
   settings->log = options->log;
   settings->log_data = options->log_data;
   if (options->name && *options->name) {
     (void)snprintf(settings->name, sizeof(settings->name), "%s", options->name);
   }
-  if (uses_newer_options(options)) {
+  if (uses_newer_options(given)) {
     settings_log(settings,
                  "the heap's options need a newer libtacet than the one loaded");
     return TACET_UNSUPPORTED;
   }
 
-  const size_t bytes[2] = {options->pointer_bytes, options->atomic_bytes};
-  for (unsigned s = 0U; s < 2U; ++s) {
-    if (bytes[s] > max_bytes) {
-      settings_log(settings, "the %s heap cannot have %zu bytes: the limit is %zu",
-                   space_name(s), bytes[s], (size_t)max_bytes);
-      return TACET_BAD_ARGUMENT;
-    }
-    settings->bytes[s] = bytes[s] ? bytes[s] : default_bytes[s];
-  }
   settings->kind = options->kind;
   settings->debug = options->flags & TACET_HEAP_DEBUG;
   settings->rehearsal = options->rehearsal > 0.0   ? options->rehearsal
                         : options->rehearsal < 0.0 ? (double)INFINITY
-                                                   : 1.0;
+                                                   : 0.0;
+  settings->dirty_pages = !(options->flags & TACET_HEAP_NO_DIRTY_PAGES);
   if (options->audio_priority > 0 && options->audio_priority <= MAX_PRIORITY) {
     settings->audio_priority = (int)options->audio_priority;
   }
-  return TACET_SUCCESS;
+  return apply_sizes(settings, options);
 }
 
 TacetStatus settings_read(Settings* settings, const TacetHeapOptions* options)
@@ -251,7 +284,7 @@ TacetStatus settings_read(Settings* settings, const TacetHeapOptions* options)
   if (!status && settings->kind != TACET_OFFLINE_HEAP) {
     status = apply_overrides(settings);
   }
-  if (settings->kind == TACET_OFFLINE_HEAP) {
+  if (settings->kind != TACET_SNAPSHOT_HEAP) { // No other has a copy to rehearse
     settings->rehearsal = INFINITY;
   }
   for (unsigned s = 0U; s < 2U; ++s) {

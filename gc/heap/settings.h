@@ -16,8 +16,12 @@ typedef struct {
   TacetHeapKind kind;
   bool debug;
   int audio_priority;
-  size_t bytes[2];  ///< By space, in whole pages.
-  double rehearsal; ///< Infinite for none.
+  bool dirty_pages;
+  bool grows[2];   ///< By space, as are the next two.
+  size_t bytes[2]; ///< The fixed size or the ceiling, in whole pages.
+  size_t ready[2];
+  double
+      rehearsal; ///< The owner's: 0 for where the cost would fall, infinite for none.
   TacetLogFunc log;
   void* log_data;
   char name[HEAP_NAME_BYTES];
@@ -26,7 +30,7 @@ typedef struct {
 /// Logs the cause of any failure.
 TacetStatus settings_read(Settings* settings, const TacetHeapOptions* options);
 
-/// Writes the name of the environment variable that sizes a space of this heap.
+/// Writes the name of the environment variable that limits a space of this heap.
 void settings_size_variable(const Settings* settings, TacetSpace space,
                             char variable[VARIABLE_BYTES]);
 

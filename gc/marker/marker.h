@@ -1,25 +1,24 @@
 // Conservative marking, on a private view of the allocator and an image of its memory.
 //
 // Every object starts white, and what is still white in the end is garbage. The marker
-// shares nothing, so the same code serves the collector thread, whose image is a
-// snapshot or a replica, and the owner, whose image is the heap itself.
+// shares nothing, so the same code serves the collector thread and the owner, whether
+// the image is a copy or the heap itself. Work is counted in words scanned.
 
 #ifndef TACET_MARKER_MARKER_H
 #define TACET_MARKER_MARKER_H
 
-#include "base/arena.h"
 #include "space/space.h"
-#include "tracking/roots.h"
 
 #include <stdalign.h>
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-/// One for every page of both spaces. All zero is an empty page.
+/// One for every page.
 typedef struct {
   alignas(CACHE_LINE) uint64_t white[SLOT_WORDS];
-  uint32_t back; ///< Pages back to where the span begins.
+  uint32_t epoch; ///< Unless it is the marker's, the page is not in the view.
+  uint32_t back;  ///< Pages back to where the span begins.
 
   // The rest is valid only where it does.
   uint32_t reciprocal;
@@ -33,33 +32,55 @@ typedef struct {
   bool zeroed; ///< Set by the sweep.
 } PageView;
 
+typedef struct {
+  const Space* space;
+  size_t offset; ///< Of the space from the start of the pointer space.
+  size_t size;   ///< Of the part in view.
+  PageView* pages;
+  uint32_t* spans; ///< The first page of each one in view.
+  size_t n_spans;
+} SpaceView;
+
 /// Part of the pointer space that is yet to be scanned: a count of granules in the high
 /// half, and the first of them in the low.
 typedef uint64_t Pending;
 
+/// A place in a pass over the view.
+typedef struct {
+  unsigned space;
+  size_t index;
+} ViewCursor;
+
 typedef struct {
   char* memory;
-  size_t size;
-  size_t pointer_size;
   const char* image;
-  PageView* pages;
-  size_t first_page[2];
-  size_t end_page[2]; ///< Of the view.
+  SpaceView views[2];
+  uint32_t epoch;
+  uint64_t sequence; ///< The image's.
+  size_t n_marked;
+
+  // While the view is made.
+  ViewCursor viewing;
+  size_t span_end;
 
   // What does not fit on the stack turns grey in a bitmap, so nothing can overflow.
   Pending* stack;
   size_t depth;
   uint64_t* grey;
   uint32_t first_grey;
-
-  Word* staging; ///< For reading roots.
 } Marker;
 
-void marker_init(Marker* marker, Arena* arena, char* memory, const size_t bytes[2]);
+#define MARK_STACK_DEPTH 2048U
 
-/// Makes every object white, and spares the spans taken from after `sequence`.
-void marker_view(Marker* marker, const Space spaces[2], const char* image,
-                 uint64_t sequence);
+/// The atomic space must lie above the pointer space.
+void marker_init(Marker* marker, Layout* layout, Space spaces[2]);
+
+/// Starts afresh on an image of the pointer space's first `n_pages`, made at
+/// `sequence`.
+void marker_begin(Marker* marker, const char* image, size_t n_pages, uint64_t sequence);
+
+/// Makes more objects white, and returns whether all are. Nothing else may come first.
+bool marker_view(Marker* marker, size_t budget);
 
 /// Keeps the objects that overlap a range, but not what they point to.
 void marker_keep(Marker* marker, const void* start, size_t size);
@@ -86,11 +107,27 @@ typedef enum {
 
 Colour marker_colour(const Marker* marker, const void* address);
 
-/// Returns the first span from `page` on with garbage, or NO_PAGE, and counts its dead.
-size_t marker_next_garbage(Marker* marker, size_t page);
+/// Returns whether a page may hold objects that are newer than the image.
+bool marker_page_is_fresh(const Marker* marker, unsigned space, size_t page);
 
-/// Returns the next run of white slots from `*slot` on, as a range of the heap's
-/// memory. It is empty when there is none.
-Block marker_next_run(const Marker* marker, size_t page, size_t* slot);
+/// A span in the view.
+typedef struct {
+  PageView* view; ///< Null for none.
+  unsigned space;
+  size_t page;
+} ViewedSpan;
+
+static inline ViewedSpan marker_span(const Marker* marker, ViewCursor at)
+{
+  const SpaceView* const view = &marker->views[at.space];
+  return (ViewedSpan){&view->pages[view->spans[at.index]], at.space,
+                      view->spans[at.index]};
+}
+
+/// Returns the span at the cursor, with its dead counted, and moves past it.
+ViewedSpan marker_next_span(Marker* marker, ViewCursor* cursor);
+
+/// Returns the next run of white slots from `*slot` on. It is empty when there is none.
+Block marker_next_run(const Marker* marker, ViewedSpan span, size_t* slot);
 
 #endif

@@ -1,10 +1,6 @@
 #include "registry/value.h"
 
-#include "cycle/cell.h"
-#include "heap/pins.h"
-#include "runtime/orphans.h"
-
-#include <tacet/embed.h>
+#include "base/bits.h"
 
 #include <stdatomic.h>
 #include <string.h>
@@ -12,19 +8,19 @@
 #define COUNT_BITS 31U
 #define COUNT_MASK ((UINT64_C(1) << COUNT_BITS) - 1U)
 
-/// An entry with no count is free. Each use has a new generation, kept in one word with
-/// the count, so that a stale version can never revive a value or reach its successor.
-struct TacetShared {
-  _Atomic uint64_t state;
-  const void* object;
-  char type[TACET_MAX_TYPE_LENGTH + 1];
-};
+#define N_SAMPLES 16U
 
-static TacetShared values[TACET_MAX_SHARED];
+/// In KiB, for each entry. Relaxed: a hint, and a wrong one for another release's
+/// value.
+static _Atomic uint32_t weights[TACET_MAX_SHARED];
+
+/// Sequentially consistent, like the runtime's flag: either the thread that releases a
+/// value sees that the runtime has stopped, or the one that stops it sees the death.
+static atomic_bool deaths;
 
 static uint64_t version_at(const TacetShared* shared, uint64_t state)
 {
-  return (state >> COUNT_BITS) * TACET_MAX_SHARED + (uint64_t)(shared - values);
+  return (state >> COUNT_BITS) * TACET_MAX_SHARED + (uint64_t)(shared - value_table);
 }
 
 static bool is_alive_at(uint64_t version, uint64_t state)
@@ -34,7 +30,7 @@ static bool is_alive_at(uint64_t version, uint64_t state)
 
 static TacetShared* entry_of(uint64_t version)
 {
-  return &values[version % TACET_MAX_SHARED];
+  return &value_table[version % TACET_MAX_SHARED];
 }
 
 static TacetShared* claim_entry(void)
@@ -44,7 +40,7 @@ static TacetShared* claim_entry(void)
   const unsigned start = atomic_fetch_add_explicit(&next, 1U, memory_order_relaxed);
   for (unsigned i = 0U; i < TACET_MAX_SHARED; ++i) {
     // Acquire: the last holders have finished reading the entry before it is rewritten.
-    TacetShared* const shared = &values[(start + i) % TACET_MAX_SHARED];
+    TacetShared* const shared = &value_table[(start + i) % TACET_MAX_SHARED];
     uint64_t state = atomic_load_explicit(&shared->state, memory_order_relaxed);
     if (!(state & COUNT_MASK) && atomic_compare_exchange_strong_explicit(
                                      &shared->state, &state, state + COUNT_MASK + 2U,
@@ -55,27 +51,49 @@ static TacetShared* claim_entry(void)
   return NULL;
 }
 
-TacetStatus tacet_share(TacetHeap* heap, const void* object, const char* type,
-                        TacetShared** shared)
+TacetShared* value_new(const void* object, const char* type, size_t bytes)
 {
-  *shared = NULL;
-  const size_t length = type ? strnlen(type, TACET_MAX_TYPE_LENGTH + 1U) : 0U;
-  if (!length || length > TACET_MAX_TYPE_LENGTH ||
-      !tacet_find_object(heap, object).start) {
-    return TACET_BAD_ARGUMENT;
-  }
   TacetShared* const entry = claim_entry();
-  if (!entry) {
-    return TACET_REGISTRY_FULL;
+  if (entry) {
+    entry->object = object;
+    memcpy(entry->type, type, strlen(type) + 1U);
+    atomic_store_explicit(&weights[entry - value_table],
+                          (uint32_t)min_size(bytes / KIB, UINT32_MAX),
+                          memory_order_relaxed);
   }
-  entry->object = object;
-  memcpy(entry->type, type, length + 1U);
-  if (!pins_add(heap, object, tacet_shared_version(entry))) {
-    tacet_shared_release(entry);
-    return TACET_NO_MEMORY;
+  return entry;
+}
+
+size_t value_bytes(const TacetShared* shared)
+{
+  return atomic_load_explicit(&weights[shared - value_table], memory_order_relaxed) *
+         KIB;
+}
+
+bool values_are_crowded(void)
+{
+  unsigned n_taken = 0U;
+  for (size_t i = 0U; i < TACET_MAX_SHARED; i += TACET_MAX_SHARED / N_SAMPLES) {
+    // Relaxed: an estimate.
+    n_taken += (atomic_load_explicit(&value_table[i].state, memory_order_relaxed) &
+                COUNT_MASK) != 0U;
   }
-  *shared = entry;
-  return TACET_SUCCESS;
+  return n_taken > N_SAMPLES / 2U;
+}
+
+void values_note_death(void)
+{
+  atomic_store(&deaths, true);
+}
+
+bool values_have_died(void)
+{
+  return atomic_load(&deaths);
+}
+
+bool values_take_deaths(void)
+{
+  return atomic_exchange(&deaths, false);
 }
 
 void tacet_shared_retain(TacetShared* shared)
@@ -84,13 +102,13 @@ void tacet_shared_retain(TacetShared* shared)
   atomic_fetch_add_explicit(&shared->state, 1U, memory_order_relaxed);
 }
 
-void tacet_shared_release(TacetShared* shared)
+void value_release(TacetShared* shared)
 {
   // Release: this holder's reads come before the memory is freed. Acquire: so do those
   // of the others, for the last holder is the one to report the death.
   if (shared && (atomic_fetch_sub_explicit(&shared->state, 1U, memory_order_acq_rel) &
                  COUNT_MASK) == 1U) {
-    orphans_note_release();
+    values_note_death();
   }
 }
 
@@ -107,7 +125,7 @@ uint64_t tacet_shared_version(const TacetShared* shared)
 
 bool value_is_alive(uint64_t version)
 {
-  // Acquire: pairs with tacet_shared_release(), since a dead value's memory is freed.
+  // Acquire: pairs with value_release(), since a dead value's memory is freed.
   return is_alive_at(
       version, atomic_load_explicit(&entry_of(version)->state, memory_order_acquire));
 }
@@ -131,14 +149,14 @@ static bool try_retain(uint64_t version)
   return false;
 }
 
-void tacet_slot_set(TacetSlot* slot, TacetShared* shared)
+void slot_set(TacetSlot* slot, TacetShared* shared)
 {
   if (shared) {
     tacet_shared_retain(shared);
   }
   const uint64_t old = slot_exchange(slot, shared ? tacet_shared_version(shared) : 0U);
   if (old) {
-    tacet_shared_release(entry_of(old));
+    value_release(entry_of(old));
   }
 }
 
@@ -152,27 +170,4 @@ TacetShared* tacet_slot_get(const TacetSlot* slot)
     }
   }
   return NULL;
-}
-
-const TacetRef* tacet_ref_new(TacetHeap* heap, TacetShared* shared)
-{
-  if (!shared) {
-    return NULL;
-  }
-  tacet_shared_retain(shared);
-  const Cell* const cell = cell_new(heap, CELL_REF, shared, NULL, NULL);
-  if (!cell) {
-    tacet_shared_release(shared);
-  }
-  return (const TacetRef*)cell;
-}
-
-TacetShared* tacet_ref_shared(const TacetRef* ref)
-{
-  return ref ? ((const Cell*)ref)->target : NULL;
-}
-
-const void* tacet_ref_data(const TacetRef* ref)
-{
-  return ref ? tacet_ref_shared(ref)->object : NULL;
 }

@@ -5,13 +5,17 @@
 
 #include <tacet/heap.h>
 
+#include <stdbool.h>
+
 /// Takes a heap that its owner has finished with, and frees all that no value needs.
 void orphans_adopt(TacetHeap* heap);
 
-/// Notes that a value has died. Realtime while the runtime runs.
-void orphans_note_release(void);
+/// A hint, for any thread.
+bool orphans_exist(void);
 
-/// Frees what the values that have died since the last call were keeping.
+/// Frees what the values that have died were keeping, or has another caller do it.
 void orphans_reap(void);
+
+void orphans_after_fork(void);
 
 #endif

@@ -1,187 +1,310 @@
 #include "runtime/runtime.h"
 
-#include "heap/heap.h"
-#include "os/os.h"
-#include "runtime/module.h"
+#include "os/common_word.h"
+#include "os/module.h"
+#include "os/thread.h"
+#include "os/time.h"
+#include "registry/names.h"
+#include "registry/value.h"
+#include "runtime/member.h"
 #include "runtime/orphans.h"
-#include "tracking/buffer.h"
 
+#include <math.h>
 #include <pthread.h>
+#include <stdlib.h>
 
 /// The lowest realtime priority: above ordinary threads, and below any audio thread.
 #define DEFAULT_PRIORITY 1
 
-#define FIRST_SLEEP_NS UINT64_C(500000)
+/// A new heap has no rate yet, so sleeps start short and double.
+#define FIRST_SLEEP_NS 500e3
 
-/// Held while a heap is added or removed. The collector thread never takes it.
+/// A look at a heap costs more than waking does. So while all are idle and none stirs,
+/// they are looked at only once in this long for each of them.
+#define IDLE_LOOK_NS UINT64_C(25000000)
+
+/// Another library's release of a value leaves no word here, so orphans are polled.
+#define ORPHAN_POLL_NS UINT64_C(1000000000)
+
+typedef struct {
+  OsThread thread;
+  pthread_cond_t woken;
+  Member* current;
+  bool wanted;
+} Worker;
+
+/// Held while a heap is added or removed. The runtime's threads never take it.
 static pthread_mutex_t lifecycle = PTHREAD_MUTEX_INITIALIZER;
-static OsThread thread;
 static int lowest_audio_priority;
-static bool warned_of_locking;
-static atomic_bool running;
+static OsCommonWord common_turn;
+static _Atomic uint64_t own_turn; ///< Where processes can have none in common.
+static atomic_bool running;       ///< Sequentially consistent: see registry/value.c.
 
-/// Guards what follows. The collector thread drops it while it works on a heap.
+/// Guards what follows. A thread drops it while it works on a heap.
 static pthread_mutex_t mutex = PTHREAD_MUTEX_INITIALIZER;
 static pthread_cond_t left_heap = PTHREAD_COND_INITIALIZER;
-static pthread_cond_t woken;
-static TacetHeap* heaps;
-static size_t n_heaps;
-static TacetHeap* current;
-static uint64_t sleep_ns;
+static Worker workers[N_WORKERS];
+static Member* members;
+static size_t n_members;
+static double longest_sleep_ns;
 
-static void step_into(TacetHeap* heap)
+static void step_into(WorkerName name, Member* member)
 {
-  current = heap;
+  workers[name].current = member;
   (void)pthread_mutex_unlock(&mutex);
 }
 
-static void step_out(void)
+static void step_out(WorkerName name)
 {
   (void)pthread_mutex_lock(&mutex);
-  current = NULL;
+  workers[name].current = NULL;
   (void)pthread_cond_broadcast(&left_heap);
 }
 
-static void reap(void)
+static void wake(WorkerName name)
 {
-  step_into(NULL);
-  orphans_reap();
-  step_out();
+  if (!workers[name].wanted) {
+    workers[name].wanted = true;
+    (void)pthread_cond_signal(&workers[name].woken);
+  }
 }
 
-static void do_chores(void)
+/// Does one chore for each heap that has any, and returns whether more are left.
+static bool do_chores(WorkerName name)
 {
-  for (TacetHeap* heap = heaps; heap; heap = heap->turn.next) {
-    if (!heap->turn.kept_away &&
-        (warnings_are_waiting(heap) || cycle_has_chores(heap))) {
-      step_into(heap);
-      warnings_report(heap, os_now_ns());
-      cycle_do_chores(heap);
-      step_out();
+  bool more = false;
+  for (Member* member = members; member; member = member->next) {
+    if (member_has_chore(member, name)) {
+      step_into(name, member);
+      member_do_chore(member, name);
+      step_out(name);
+      more = more || member_has_chore(member, name);
     }
   }
-  reap();
+  return more;
 }
 
-/// Returns whether there may be more to do at once.
-static bool collect(TacetHeap* heap)
+static void* run_ordinary(void* worker)
 {
-  step_into(heap);
-  const CycleResult result = cycle_step(heap, heap->turn.urgent);
+  const WorkerName name = (WorkerName)((Worker*)worker - workers);
+  (void)pthread_mutex_lock(&mutex);
+  while (members) {
+    if (!workers[name].wanted) {
+      (void)pthread_cond_wait(&workers[name].woken,
+                              &mutex); // NOLINT(*-wake-up-*,cert-con*)
+      continue;
+    }
+    workers[name].wanted = false;
+    if (do_chores(name)) {
+      workers[name].wanted = true;
+    }
+    if (name == JANITOR) {
+      step_into(name, NULL);
+      orphans_reap();
+      step_out(name);
+    }
+  }
+  (void)pthread_mutex_unlock(&mutex);
+  return NULL;
+}
+
+typedef struct {
+  Member* member; ///< Null if none is due.
+  Reading reading;
+  double deadline_ns;
+  double sleep_ns;
+} Choice;
+
+/// Chooses a heap, and wakes the ordinary threads that have work.
+static Choice look(uint64_t now_ns)
+{
+  Choice choice = {.deadline_ns = (double)INFINITY, .sleep_ns = MAX_SLEEP_NS};
+  atomic_store_explicit(&some_heap_stirred, false, memory_order_relaxed);
+  for (Member* member = members; member; member = member->next) {
+    const Reading reading = member_read(member);
+    const Urgency urgency =
+        scheduler_judge(&member->schedule, &reading, n_members, now_ns);
+    if (urgency.sleep_ns >= MAX_SLEEP_NS) {
+      atomic_store_explicit(&member->heap->pressure.seemed_idle, true,
+                            memory_order_relaxed);
+    }
+    choice.sleep_ns =
+        urgency.sleep_ns < choice.sleep_ns ? urgency.sleep_ns : choice.sleep_ns;
+    if (urgency.due && !member->kept_away[COLLECTOR] &&
+        urgency.deadline_ns < choice.deadline_ns) {
+      choice = (Choice){member, reading, urgency.deadline_ns, choice.sleep_ns};
+    }
+    for (WorkerName name = KEEPER; name < N_WORKERS; ++name) {
+      if (!workers[name].wanted && member_has_chore(member, name)) {
+        wake(name);
+      }
+    }
+  }
+  return choice;
+}
+
+static void collect(const Choice* choice)
+{
+  Member* const member = choice->member;
+  step_into(COLLECTOR, member);
+  const CycleResult result = member_collect(member);
   os_breathe();
-  step_out();
-  scheduler_note_step(heap, result, os_now_ns());
-  return result == CYCLE_CONTINUES || result == CYCLE_POSTED;
+  step_out(COLLECTOR);
+  scheduler_note_step(&member->schedule, &choice->reading, result,
+                      member->heap->cycle.cpu_ns, os_now_ns());
 }
 
-static void rest(size_t n_naps)
-{
-  const uint64_t duration = sleep_ns;
-  sleep_ns *= 2U; // Unless the next look finds allocation, or a heap is added
-  os_condition_wait_ns(&woken, &mutex, duration);
-
-  for (; n_naps; --n_naps) {
-    reap();
-    if (!heaps || sleep_ns < 2U * MAX_SLEEP_NS || !scheduler_may_nap()) {
-      break;
-    }
-    os_condition_wait_ns(&woken, &mutex, MAX_SLEEP_NS);
-  }
-}
-
-/// The audio thread may make no system call, so nothing wakes this one but its timer.
 static void* run_collector(void* unused)
 {
+  uint64_t next_look_ns = 0U;
+  uint64_t next_poll_ns = 0U;
   (void)pthread_mutex_lock(&mutex);
-  while (heaps) {
-    do_chores();
-    const Choice choice = scheduler_choose(heaps, n_heaps, os_now_ns());
-    sleep_ns = choice.sleep_ns < sleep_ns ? choice.sleep_ns : sleep_ns;
-    sleep_ns = sleep_ns > MIN_SLEEP_NS ? sleep_ns : MIN_SLEEP_NS;
-    if (choice.heap) {
-      if (!collect(choice.heap) && heaps) {
-        os_condition_wait_ns(&woken, &mutex, MIN_SLEEP_NS);
+  while (members) {
+    const uint64_t now_ns = os_now_ns();
+    if (values_have_died() || (orphans_exist() && now_ns >= next_poll_ns)) {
+      next_poll_ns = now_ns + ORPHAN_POLL_NS;
+      wake(JANITOR);
+    }
+
+    double sleep_ns = longest_sleep_ns;
+    if (now_ns >= next_look_ns || sleep_ns < MAX_SLEEP_NS ||
+        atomic_load_explicit(&some_heap_stirred, memory_order_relaxed)) {
+      const bool is_behind = do_chores(COLLECTOR);
+      const Choice choice = look(os_now_ns());
+      next_look_ns = 0U;
+      if (choice.member) {
+        collect(&choice);
+        continue;
       }
-    } else if (heaps) {
-      rest(choice.n_naps);
+      sleep_ns = is_behind                    ? MIN_SLEEP_NS
+                 : choice.sleep_ns < sleep_ns ? choice.sleep_ns
+                                              : sleep_ns;
+      next_look_ns = sleep_ns < MAX_SLEEP_NS ? 0U : now_ns + n_members * IDLE_LOOK_NS;
+    }
+    longest_sleep_ns = 2.0 * sleep_ns < MAX_SLEEP_NS ? 2.0 * sleep_ns : MAX_SLEEP_NS;
+    if (members) {
+      os_condition_wait_ns(&workers[COLLECTOR].woken, &mutex, (uint64_t)sleep_ns);
     }
   }
   (void)pthread_mutex_unlock(&mutex);
   return unused;
 }
 
-static void link_heap(TacetHeap* heap)
+static void link_member(Member* member)
 {
   (void)pthread_mutex_lock(&mutex);
-  heap->turn.next = heaps;
-  heap->turn.looked_ns = os_now_ns();
-  heaps = heap;
-  ++n_heaps;
-  sleep_ns = FIRST_SLEEP_NS;
-  (void)pthread_cond_signal(&woken);
+  member->next = members;
+  member->schedule.window_ns = member->schedule.served_ns = os_now_ns();
+  members = member;
+  ++n_members;
+  longest_sleep_ns = FIRST_SLEEP_NS;
+  (void)pthread_cond_signal(&workers[COLLECTOR].woken);
   (void)pthread_mutex_unlock(&mutex);
 }
 
-static void unlink_heap(TacetHeap* heap)
+static void unlink_member(Member* member)
 {
   (void)pthread_mutex_lock(&mutex);
-  TacetHeap** link = &heaps;
-  while (*link != heap) {
-    link = &(*link)->turn.next;
+  Member** link = &members;
+  while (*link != member) {
+    link = &(*link)->next;
   }
-  *link = heap->turn.next;
-  --n_heaps;
-  (void)pthread_cond_signal(&woken);
+  *link = member->next;
+  --n_members;
+  for (WorkerName name = COLLECTOR; !members && name < N_WORKERS; ++name) {
+    (void)pthread_cond_signal(&workers[name].woken);
+  }
   (void)pthread_mutex_unlock(&mutex);
 }
 
-/// The list only changes under the lifecycle lock, so its holder may read it freely.
-static size_t largest_snapshot(void)
+/// No member may be left.
+static void stop(unsigned n_started)
 {
-  size_t largest = 0U;
-  for (const TacetHeap* heap = heaps; heap; heap = heap->turn.next) {
-    largest = max_size(largest, snapshot_full_bytes(heap));
+  for (unsigned i = 0U; i < N_WORKERS; ++i) {
+    if (i < n_started) {
+      os_thread_join(&workers[i].thread);
+    }
   }
-  return largest;
+  for (unsigned i = 0U; i < N_WORKERS; ++i) {
+    (void)pthread_cond_destroy(&workers[i].woken);
+  }
+  tracker_free_shared();
+  os_common_word_close(&common_turn);
+  atomic_store(&running, false);
 }
 
-static bool start(TacetHeap* heap)
+// A child has none of the threads. It keeps its heaps, which their owners collect as if
+// those threads were frozen, and a new heap starts a new runtime.
+
+static void before_fork(void)
 {
-  if (!os_condition_init(&woken)) {
-    return false;
+  names_hold_for_fork(true);
+  (void)pthread_mutex_lock(&mutex);
+}
+
+static void after_fork(void)
+{
+  (void)pthread_mutex_unlock(&mutex);
+  names_hold_for_fork(false);
+}
+
+static void after_fork_in_child(void)
+{
+  while (members) {
+    Member* const member = members;
+    members = member->next;
+    member->heap->member = NULL;
+    member->heap->timing.turn_end = NULL;
+    member->heap->request.state = REQUEST_NONE;
+    free(member);
   }
-  link_heap(heap);
-  if (!os_thread_start(&thread, run_collector)) {
-    unlink_heap(heap);
-    (void)pthread_cond_destroy(&woken);
-    return false;
+  n_members = 0U;
+  os_common_word_close(&common_turn);
+  atomic_store(&running, false);
+  (void)pthread_mutex_init(&lifecycle, NULL);
+  (void)pthread_cond_init(&left_heap, NULL);
+  orphans_after_fork();
+  after_fork();
+}
+
+static void watch_for_forks(void)
+{
+  (void)pthread_atfork(before_fork, after_fork, after_fork_in_child);
+}
+
+static bool start(Member* member)
+{
+  static const char* const names[] = {"tacet-collector", "tacet-keeper",
+                                      "tacet-janitor"};
+  static pthread_once_t once = PTHREAD_ONCE_INIT;
+  (void)pthread_once(&once, watch_for_forks);
+  for (unsigned i = 0U; i < N_WORKERS; ++i) {
+    workers[i] = (Worker){.current = NULL};
+    (void)os_condition_init(&workers[i].woken); // It allocates nothing, so cannot fail
   }
-  os_thread_set_priority(&thread, DEFAULT_PRIORITY);
+
+  link_member(member);
+  for (unsigned i = 0U; i < N_WORKERS; ++i) {
+    if (!os_thread_start(&workers[i].thread, names[i],
+                         i == COLLECTOR ? run_collector : run_ordinary, &workers[i])) {
+      for (WorkerName name = COLLECTOR; name < N_WORKERS; ++name) {
+        runtime_keep_away(member->heap, name);
+      }
+      unlink_member(member);
+      stop(i);
+      return false;
+    }
+  }
+  os_thread_set_priority(&workers[COLLECTOR].thread, DEFAULT_PRIORITY);
   lowest_audio_priority = 0;
-  warned_of_locking = false;
-  atomic_store(&running, true); // Sequentially consistent: see orphans_note_release()
+  common_turn = os_common_word_open("tacet-turn");
+  atomic_store(&running, true);
 
-  // The audio thread runs this library's code, and libc's memcpy() and memset().
-  (void)module_prefault(&running);
-  (void)module_prefault(os_c_library());
-
-  char other[256];
-  if (os_find_other_runtime(other, sizeof(other))) {
-    settings_log(
-        &heap->settings,
-        "%s is from an incompatible release, so this one runs on its own and shares "
-        "no samples or tuning with it; update all bundles to one release",
-        other);
-  }
+  // The audio thread runs this library's code, the registry's, and libc's memcpy().
+  (void)os_prefault_module(&running);
+  (void)os_prefault_module(value_table);
+  (void)os_prefault_module(os_c_library());
   return true;
-}
-
-static void stop(void)
-{
-  os_thread_join(&thread);
-  (void)pthread_cond_destroy(&woken);
-  buffer_free();
-  atomic_store(&running, false); // Sequentially consistent: see orphans_note_release()
 }
 
 static void settle_in(TacetHeap* heap)
@@ -190,70 +313,87 @@ static void settle_in(TacetHeap* heap)
   if (audio_priority &&
       (!lowest_audio_priority || audio_priority < lowest_audio_priority)) {
     lowest_audio_priority = audio_priority;
-    os_thread_set_priority(&thread, audio_priority - 1);
+    os_thread_set_priority(&workers[COLLECTOR].thread, audio_priority - 1);
   }
-  if (!os_lock(heap->mapping.start, heap->mapping.size) && !warned_of_locking) {
-    warned_of_locking = true;
-    settings_log(
-        &heap->settings,
-        "%zu KiB of heap could not be locked in memory, so swapping could cause a "
-        "dropout; raise the memlock limit (ulimit -l)",
-        heap->mapping.size / 1024U);
-  }
+  heap->timing.turn_end = common_turn.word ? common_turn.word : &own_turn;
 }
 
 TacetStatus runtime_add(TacetHeap* heap)
 {
-  TacetStatus status = TACET_SUCCESS;
-  (void)pthread_mutex_lock(&lifecycle);
-  if (!buffer_fit(max_size(largest_snapshot(), snapshot_full_bytes(heap)))) {
-    settings_log(&heap->settings, "the system has no memory to spare for snapshots");
-    status = TACET_NO_MEMORY;
-  } else if (heaps) {
-    link_heap(heap);
-  } else if (!start(heap)) {
-    settings_log(&heap->settings, "the collector thread could not be started");
-    buffer_free();
-    status = TACET_NO_THREAD;
+  Member* const member = calloc(1U, sizeof(Member));
+  if (!member) {
+    settings_log(&heap->settings, "the system has no memory to spare");
+    return TACET_NO_MEMORY;
   }
-  if (!status) {
+  member->heap = heap;
+  heap->member = member;
+
+  // The list only changes under the lifecycle lock, so its holder may read it freely.
+  (void)pthread_mutex_lock(&lifecycle);
+  if (!members) {
+    warnings_start_afresh();
+  }
+  warnings_report(heap, os_now_ns());
+  bool added = true;
+  if (members) {
+    link_member(member);
+  } else {
+    added = start(member);
+  }
+  if (added) {
     settle_in(heap);
   }
   (void)pthread_mutex_unlock(&lifecycle);
-  return status;
+
+  if (!added) {
+    settings_log(&heap->settings, "the collector's threads could not be started");
+    heap->member = NULL;
+    free(member);
+  }
+  return added ? TACET_SUCCESS : TACET_NO_THREAD;
 }
 
 void runtime_remove(TacetHeap* heap)
 {
-  tacet_pause_collection(heap, true); // Cuts short a cycle that is under way
-  runtime_keep_away(heap);
-  buffer_end_rehearsal_turn(heap);
-
+  Member* const member = heap->member;
+  if (!member) {
+    return;
+  }
+  for (WorkerName name = COLLECTOR; name < N_WORKERS; ++name) {
+    runtime_keep_away(heap, name);
+  }
   (void)pthread_mutex_lock(&lifecycle);
-  unlink_heap(heap);
-  if (heaps) {
-    (void)buffer_fit(largest_snapshot());
-  } else {
-    stop();
+  unlink_member(member);
+  heap->member = NULL;
+  heap->timing.turn_end = NULL;
+  free(member);
+  if (!members) {
+    stop(N_WORKERS);
   }
   (void)pthread_mutex_unlock(&lifecycle);
 }
 
-void runtime_keep_away(TacetHeap* heap)
+void runtime_keep_away(TacetHeap* heap, WorkerName name)
 {
-  (void)pthread_mutex_lock(&mutex);
-  heap->turn.kept_away = true;
-  while (current == heap) {
-    (void)pthread_cond_wait(&left_heap, &mutex);
+  if (heap->member) {
+    (void)pthread_mutex_lock(&mutex);
+    heap->member->kept_away[name] = true;
+    while (workers[name].current == heap->member) {
+      (void)pthread_cond_wait(&left_heap, &mutex);
+    }
+    (void)pthread_mutex_unlock(&mutex);
   }
-  (void)pthread_mutex_unlock(&mutex);
 }
 
-void runtime_let_back(TacetHeap* heap)
+void runtime_let_back(TacetHeap* heap, WorkerName name)
 {
-  (void)pthread_mutex_lock(&mutex);
-  heap->turn.kept_away = false;
-  (void)pthread_mutex_unlock(&mutex);
+  if (heap->member) {
+    (void)pthread_mutex_lock(&mutex);
+    heap->member->kept_away[name] = false;
+    longest_sleep_ns = FIRST_SLEEP_NS;
+    (void)pthread_cond_signal(&workers[COLLECTOR].woken);
+    (void)pthread_mutex_unlock(&mutex);
+  }
 }
 
 bool runtime_is_running(void)

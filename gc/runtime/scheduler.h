@@ -1,63 +1,65 @@
 // Which heap the collector thread takes next, and how long it may sleep.
+//
+// One rule: of the heaps that have spent a budget, the one that will run out first.
 
 #ifndef TACET_RUNTIME_SCHEDULER_H
 #define TACET_RUNTIME_SCHEDULER_H
 
-#include "base/hints.h"
 #include "cycle/cycle.h"
-#include "heap/pacing.h"
-
-#include <tacet/heap.h>
+#include "tracking/mutator.h"
 
 #include <stdbool.h>
-#include <stddef.h>
 #include <stdint.h>
 
-#define MIN_SLEEP_NS UINT64_C(50000)
-#define MAX_SLEEP_NS UINT64_C(100000000)
+#define MIN_SLEEP_NS 50e3
+#define MAX_SLEEP_NS 100e6
 
-/// A heap's place in the runtime's list, and what the scheduler remembers of it.
+/// What runs down as the owner works: its accounts, each space's ready room, its log.
+enum {
+  FIRST_ROOM_GAUGE = N_ACCOUNTS,
+  LOG_GAUGE = FIRST_ROOM_GAUGE + 2,
+  N_GAUGES
+};
+
+/// A heap as the scheduler sees it at one moment.
 typedef struct {
-  TacetHeap* next;
-  bool kept_away;
-  bool urgent;
-  uint32_t passed_over; ///< Times that another heap went first while this one was due.
-  uint64_t served_ms;   ///< The last routine request that a cycle has answered.
-  uint64_t asked_ms;    ///< The one that the cycle under way will.
-  uint64_t ended_ns;    ///< When its last cycle did.
-  uint64_t cost_ns;     ///< What that cycle took.
-  uint64_t whole_ns;    ///< What the last one that was posted took.
+  struct {
+    uint64_t taken; ///< Ever.
+    double to_due;  ///< What is left until the collector must act. May be negative.
+    double to_out;  ///< Until the owner would have to. Accounts only.
+  } gauges[N_GAUGES];
+  uint64_t routine_ms; ///< The time in audio of its last routine request.
+  bool in_cycle;
+  bool can_start;
+  bool flat_out;
+  bool shrinking;
+} Reading;
+
+/// What the scheduler remembers of a heap.
+typedef struct {
+  uint64_t window_ns; ///< When the rates' present window began.
+  uint64_t at_window[N_GAUGES];
+  double rates[N_GAUGES]; ///< Per nanosecond, in the window before.
+  uint64_t served_ns;     ///< When it last had a step, or was last not due.
   uint64_t rest_until_ns;
-  uint64_t stuck_sequence; ///< An odd sequence at which no snapshot came.
-  uint64_t looked_ns;
-  uint64_t taken[2]; ///< At that look.
-  uint64_t stores;
-  uint64_t rehearsal_sequence; ///< At which it was seen with the turn to rehearse.
-  uint64_t rehearsal_ns;
-} Turn;
+  uint64_t asked_ms;    ///< The routine request that the cycle under way will answer.
+  uint64_t asked_taken; ///< The bytes taken when that cycle began.
+  uint64_t served_ms;   ///< The same two for the last that was posted.
+  uint64_t at_cycle;
+  uint64_t cost_ns; ///< What that took.
+} Schedule;
 
 typedef struct {
-  TacetHeap* heap;   ///< Null if none is due.
-  uint64_t sleep_ns; ///< The longest sleep after which no heap will be overdue.
-  size_t n_naps;     ///< How many more may follow, while scheduler_may_nap().
-} Choice;
+  bool due;
+  double deadline_ns; ///< From now. The least goes first.
+  double sleep_ns; ///< The longest sleep that this heap allows. MAX_SLEEP_NS if idle.
+} Urgency;
 
-/// Chooses the fullest of the heaps that are due, or one that has waited too long.
-Choice scheduler_choose(TacetHeap* first, size_t n_heaps, uint64_t now_ns);
+Urgency scheduler_judge(Schedule* schedule, const Reading* reading, size_t n_heaps,
+                        uint64_t now_ns);
 
-void scheduler_note_step(TacetHeap* heap, CycleResult result, uint64_t now_ns);
-
-/// Returns false once a heap that seemed idle at the last choice is no longer so.
-bool scheduler_may_nap(void);
-
-void scheduler_end_naps(Pressure* pressure);
-
-/// For the owner, after it has allocated or logged a store.
-static inline void scheduler_note_activity(Pressure* pressure)
-{
-  if (RARELY(atomic_load_explicit(&pressure->seemed_idle, memory_order_relaxed))) {
-    scheduler_end_naps(pressure);
-  }
-}
+/// Notes a step that was taken on the strength of `reading`.
+void scheduler_note_step(Schedule* schedule, const Reading* reading, CycleResult result,
+                         uint64_t cycle_ns, uint64_t now_ns);
 
 #endif

@@ -1,22 +1,13 @@
 #include "space/page_set.h"
 
-void page_set_init(PageSet* set, Arena* arena, size_t n_pages)
-{
-  // One array, so that a small set is one cache line.
-  const size_t n_words = words_for(n_pages);
-  const size_t n_summary = words_for(n_words);
-  set->summary = arena_take(arena, n_summary + n_words, sizeof(uint64_t));
-  set->words = set->summary ? set->summary + n_summary : NULL;
-}
-
-void page_set_add_run(PageSet* set, size_t first, size_t count)
+void page_set_add_run(PageSet set, size_t first, size_t count)
 {
   for (size_t i = first / WORD_BITS; count && i < words_for(first + count); ++i) {
     page_set_add_mask(set, i, range_mask(i, first, first + count));
   }
 }
 
-void page_set_remove_run(PageSet* set, size_t first, size_t count)
+void page_set_remove_run(PageSet set, size_t first, size_t count)
 {
   for (size_t i = first / WORD_BITS; count && i < words_for(first + count); ++i) {
     page_set_remove_mask(set, i, range_mask(i, first, first + count));
@@ -34,14 +25,14 @@ static uint64_t run_starts(uint64_t word, size_t count)
   return word;
 }
 
-size_t page_set_find_run(const PageSet* set, size_t count, size_t limit)
+size_t page_set_find_run(PageSet set, size_t count, size_t limit)
 {
   size_t carried = 0U; // The run that ends where word `expected` begins
   size_t expected = 0U;
   for (size_t i = 0U; i * WORD_BITS * WORD_BITS < limit; ++i) {
-    for (uint64_t rest = set->summary[i]; rest; rest &= rest - 1U) {
+    for (uint64_t rest = page_set_summary(set, i); rest; rest &= rest - 1U) {
       const size_t index = i * WORD_BITS + lowest_bit(rest);
-      const uint64_t word = set->words[index];
+      const uint64_t word = page_set_word(set, index);
       if (index != expected) {
         carried = 0U;
       }
@@ -59,12 +50,12 @@ size_t page_set_find_run(const PageSet* set, size_t count, size_t limit)
   return NO_PAGE;
 }
 
-size_t page_set_run_before(const PageSet* set, size_t end)
+size_t page_set_run_before(PageSet set, size_t end)
 {
   size_t first = end;
   while (first) {
     const size_t n_below = (first - 1U) % WORD_BITS + 1U;
-    const uint64_t word = set->words[(first - 1U) / WORD_BITS];
+    const uint64_t word = page_set_word(set, (first - 1U) / WORD_BITS);
     const size_t ones = high_ones(word << (WORD_BITS - n_below));
     first -= ones;
     if (ones < n_below) {

@@ -4,7 +4,6 @@
 #ifndef TACET_SPACE_PAGE_SET_H
 #define TACET_SPACE_PAGE_SET_H
 
-#include "base/arena.h"
 #include "base/bits.h"
 #include "base/hints.h"
 
@@ -13,57 +12,75 @@
 
 #define NO_PAGE ((size_t)UINT32_MAX)
 
+/// The sets of a space are interleaved, so that a small space touches one page for all
+/// of them. This many words lie between one of a set and its next.
+#define SET_STRIDE 48U
+
 typedef struct {
   uint64_t* summary;
   uint64_t* words;
 } PageSet;
 
-void page_set_init(PageSet* set, Arena* arena, size_t n_pages);
-
-static inline void page_set_add_mask(PageSet* set, size_t index, uint64_t mask)
+static inline uint64_t page_set_word(PageSet set, size_t index)
 {
-  set->words[index] |= mask;
-  set->summary[index / WORD_BITS] |= bit_of(index);
+  return set.words[index * SET_STRIDE];
 }
 
-static inline void page_set_remove_mask(PageSet* set, size_t index, uint64_t mask)
+static inline uint64_t page_set_summary(PageSet set, size_t index)
 {
-  set->words[index] &= ~mask;
-  set->summary[index / WORD_BITS] &=
-      ~((uint64_t)!set->words[index] << index % WORD_BITS);
+  return set.summary[index * SET_STRIDE];
 }
 
-static inline void page_set_add(PageSet* set, size_t page)
+static inline bool page_set_has(PageSet set, size_t page)
+{
+  return page_set_word(set, page / WORD_BITS) & bit_of(page);
+}
+
+static inline void page_set_add_mask(PageSet set, size_t index, uint64_t mask)
+{
+  set.words[index * SET_STRIDE] |= mask;
+  set.summary[index / WORD_BITS * SET_STRIDE] |= bit_of(index);
+}
+
+static inline void page_set_remove_mask(PageSet set, size_t index, uint64_t mask)
+{
+  set.words[index * SET_STRIDE] &= ~mask;
+  set.summary[index / WORD_BITS * SET_STRIDE] &=
+      ~((uint64_t)!page_set_word(set, index) << index % WORD_BITS);
+}
+
+static inline void page_set_add(PageSet set, size_t page)
 {
   page_set_add_mask(set, page / WORD_BITS, bit_of(page));
 }
 
-static inline void page_set_remove(PageSet* set, size_t page)
+static inline void page_set_remove(PageSet set, size_t page)
 {
   page_set_remove_mask(set, page / WORD_BITS, bit_of(page));
 }
 
 /// Returns the lowest member, or NO_PAGE. All members are below `limit`.
-static inline size_t page_set_first(const PageSet* set, size_t limit)
+static inline size_t page_set_first(PageSet set, size_t limit)
 {
   size_t i = 0U;
-  while (RARELY((i + 1U) * WORD_BITS * WORD_BITS < limit) && !set->summary[i]) {
+  while (RARELY((i + 1U) * WORD_BITS * WORD_BITS < limit) &&
+         !page_set_summary(set, i)) {
     ++i;
   }
-  if (!set->summary[i]) {
+  if (!page_set_summary(set, i)) {
     return NO_PAGE;
   }
-  const size_t index = i * WORD_BITS + lowest_bit(set->summary[i]);
-  return index * WORD_BITS + lowest_bit(set->words[index]);
+  const size_t index = i * WORD_BITS + lowest_bit(page_set_summary(set, i));
+  return index * WORD_BITS + lowest_bit(page_set_word(set, index));
 }
 
-void page_set_add_run(PageSet* set, size_t first, size_t count);
-void page_set_remove_run(PageSet* set, size_t first, size_t count);
+void page_set_add_run(PageSet set, size_t first, size_t count);
+void page_set_remove_run(PageSet set, size_t first, size_t count);
 
 /// Returns the lowest of `count` members in a row, or NO_PAGE, in one pass over words.
-size_t page_set_find_run(const PageSet* set, size_t count, size_t limit);
+size_t page_set_find_run(PageSet set, size_t count, size_t limit);
 
 /// Returns how many members stand in a row just below `end`.
-size_t page_set_run_before(const PageSet* set, size_t end);
+size_t page_set_run_before(PageSet set, size_t end);
 
 #endif

@@ -19,7 +19,7 @@
 #define SLOT_WORDS 4U
 
 enum {
-  CELL_CLASS = 36, ///< Weak references and the like: see collection/cell.h.
+  CELL_CLASS = 36, ///< Weak references and the like: see cycle/cell.h.
   LARGE_CLASS,     ///< A span of any length with one slot.
   N_CLASSES,
 };

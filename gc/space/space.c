@@ -2,18 +2,26 @@
 
 #include <string.h>
 
-void space_init(Space* space, Arena* arena, char* memory, TacetSpaceStats* stats)
+void space_init(Space* space, Layout* layout, char* memory, size_t n_pages, bool grows,
+                TacetSpaceStats* stats)
 {
-  const size_t n_pages = stats->capacity / PAGE_BYTES;
+  Tables* const tables = &space->supply.tables;
+  tables->n_pages = space->pool.n_pages = n_pages;
+  tables->grows = grows;
+  tables_add_memory(tables, memory);
   space->memory = memory;
   space->stats = stats;
-  space->spans = arena_take(arena, n_pages, sizeof(Span));
-  space->heads = arena_take(arena, n_pages, sizeof(uint32_t));
-  space->cell_pages = arena_take(arena, words_for(n_pages), sizeof(uint64_t));
-  pool_init(&space->pool, arena, n_pages);
-  for (unsigned c = 0U; c < LARGE_CLASS; ++c) {
-    page_set_init(&space->with_room[c], arena, n_pages);
-  }
+  space->pool.summaries = tables_add(
+      tables, layout, (TableShape){sizeof(PageGroup), WORD_BITS * WORD_BITS, 0U, 0U});
+  space->pool.groups =
+      tables_add(tables, layout, (TableShape){sizeof(PageGroup), WORD_BITS, 0U, 0U});
+  space->spans =
+      tables_add(tables, layout, (TableShape){sizeof(Span), 1U, 0U, TABLE_SPARSE});
+}
+
+static PageSet with_room(const Space* space, unsigned size_class)
+{
+  return pool_set(&space->pool, SET_WITH_ROOM + size_class);
 }
 
 static void set_shape(Span* span, size_t n_pages, unsigned size_class)
@@ -30,7 +38,7 @@ static void set_taken(Span* span, size_t index, uint64_t word)
 static void flip_cell_page(Space* space, size_t page)
 {
   // Release: whoever sees the bit set must not see the slots of the page's last use.
-  atomic_fetch_xor_explicit(&space->cell_pages[page / WORD_BITS], bit_of(page),
+  atomic_fetch_xor_explicit(&space->pool.groups[page / WORD_BITS].cells, bit_of(page),
                             memory_order_release);
 }
 
@@ -41,8 +49,9 @@ static void open_span(Space* space, size_t head, size_t n_pages, unsigned size_c
   span->dirty = false;
   set_shape(span, n_pages, size_class);
   for (size_t page = head; page < head + n_pages; ++page) {
-    space->heads[page] = (uint32_t)head;
+    space->spans[page].head = (uint32_t)head;
   }
+  pool_flip_used(&space->pool, head, n_pages);
   if (RARELY(size_class == CELL_CLASS)) {
     flip_cell_page(space, head);
   }
@@ -52,15 +61,37 @@ static void open_span(Space* space, size_t head, size_t n_pages, unsigned size_c
   stats->peak_in_pages = max_size(stats->peak_in_pages, stats->in_pages);
 }
 
+static size_t pages_allowed(const Space* space)
+{
+  return (space->stats->capacity - space->stats->in_pages) / PAGE_BYTES;
+}
+
+/// Makes a span of the pages that pool_find() found, if the space may have them.
+static bool add_span(Space* space, size_t head, size_t n_pages, unsigned size_class)
+{
+  // Acquire: pairs with the keeper's store, before which it opened the pages.
+  const size_t frontier =
+      atomic_load_explicit(&space->supply.frontier, memory_order_acquire);
+  if (RARELY(n_pages > pages_allowed(space)) ||
+      (RARELY(head + n_pages > frontier) &&
+       !supply_outrun(&space->supply, &space->pool, head, n_pages))) {
+    return false;
+  }
+  pool_take(&space->pool, space->memory, head, n_pages);
+  open_span(space, head, n_pages, size_class);
+  return true;
+}
+
 static void close_span(Space* space, size_t head, Shape shape)
 {
   if (RARELY(shape.size_class == CELL_CLASS)) {
     flip_cell_page(space, head);
   }
   if (USUALLY(shape.size_class != LARGE_CLASS)) {
-    page_set_remove(&space->with_room[shape.size_class], head);
+    page_set_remove(with_room(space, shape.size_class), head);
   }
   set_shape(&space->spans[head], 0U, 0U);
+  pool_flip_used(&space->pool, head, shape.n_pages);
   pool_give(&space->pool, head, shape.n_pages, space->spans[head].dirty);
   space->stats->in_pages -= shape.n_pages * PAGE_BYTES;
 }
@@ -116,19 +147,17 @@ static Block take(Space* space, size_t head, size_t first, size_t end, size_t sl
 /// Returns a span of `n_pages` with a free slot, or NO_PAGE.
 static size_t span_with_room(Space* space, unsigned size_class, size_t n_pages)
 {
-  PageSet* const with_room = &space->with_room[size_class];
-  const size_t old = page_set_first(with_room, pool_extent(&space->pool));
+  const size_t old =
+      page_set_first(with_room(space, size_class), pool_extent(&space->pool));
   if (old != NO_PAGE && !(space->keep_low && pool_find(&space->pool, 1U) < old)) {
     return old;
   }
 
   const size_t head = pool_find(&space->pool, n_pages);
-  if (RARELY(head >= old)) {
+  if (RARELY(head >= old || !add_span(space, head, n_pages, size_class))) {
     return old;
   }
-  pool_take(&space->pool, space->memory, head, n_pages);
-  open_span(space, head, n_pages, size_class);
-  page_set_add(with_room, head);
+  page_set_add(with_room(space, size_class), head);
   return head;
 }
 
@@ -143,7 +172,7 @@ static Block take_from(Space* space, unsigned size_class, size_t head, bool whol
   const size_t first = first_free(span);
   const size_t end =
       whole_run ? min_size(end_of_free_run(span, first), info->n_slots) : first + 1U;
-  page_set_remove_mask(&space->with_room[size_class], head / WORD_BITS,
+  page_set_remove_mask(with_room(space, size_class), head / WORD_BITS,
                        (uint64_t)(end - first == span->n_free) << head % WORD_BITS);
   return take(space, head, first, end, info->bytes, stamp);
 }
@@ -170,11 +199,9 @@ Block space_take_large(Space* space, size_t size, uint64_t stamp)
 {
   const size_t n_pages = pages_for(size);
   const size_t head = pool_find(&space->pool, n_pages);
-  if (head == NO_PAGE) {
+  if (head == NO_PAGE || !add_span(space, head, n_pages, LARGE_CLASS)) {
     return (Block){NULL, 0U};
   }
-  pool_take(&space->pool, space->memory, head, n_pages);
-  open_span(space, head, n_pages, LARGE_CLASS);
   return take(space, head, 0U, 1U, n_pages * PAGE_BYTES, stamp);
 }
 
@@ -195,7 +222,7 @@ USUAL_PATH void space_free_slots(Space* space, size_t head,
   if (span->n_free == size_classes[shape.size_class].n_slots) {
     close_span(space, head, shape);
   } else {
-    page_set_add(&space->with_room[shape.size_class], head);
+    page_set_add(with_room(space, shape.size_class), head);
   }
 }
 
@@ -205,6 +232,7 @@ void space_trim_large(Space* space, size_t head, size_t first, size_t count)
   const size_t n_pages = span_shape(old).n_pages;
   set_taken(old, 0U, 0U);
   set_shape(old, 0U, 0U);
+  pool_flip_used(&space->pool, head, n_pages);
   pool_give(&space->pool, head, first - head, true);
   pool_give(&space->pool, first + count, head + n_pages - first - count, true);
   space->stats->in_pages -= n_pages * PAGE_BYTES;
@@ -219,11 +247,11 @@ Place space_locate(const Space* space, const void* address)
 {
   Place place = {0U, 0U, 0U, {NULL, 0U}};
   const size_t offset = (uintptr_t)address - (uintptr_t)space->memory;
-  if (pool_is_empty(&space->pool, offset / PAGE_BYTES)) {
+  if (!pool_is_used(&space->pool, offset / PAGE_BYTES)) {
     return place;
   }
 
-  place.head = space->heads[offset / PAGE_BYTES];
+  place.head = space->spans[offset / PAGE_BYTES].head;
   const Span* const span = &space->spans[place.head];
   const Shape shape = span_shape(span);
   place.size_class = shape.size_class;
@@ -237,23 +265,39 @@ Place space_locate(const Space* space, const void* address)
   return place;
 }
 
+static size_t span_pages_for(size_t size)
+{
+  const unsigned size_class = size_class_of(size);
+  return size_class == LARGE_CLASS ? pages_for(size) : size_classes[size_class].n_pages;
+}
+
+bool space_surely_fits(const Space* space, size_t size, size_t count)
+{
+  const size_t n_pages =
+      min_size(pages_allowed(space), space->pool.n_pages - pool_extent(&space->pool));
+  return n_pages / span_pages_for(size) * size_classes[size_class_of(size)].n_slots >=
+         count;
+}
+
 size_t space_room(const Space* space, size_t size)
 {
   const unsigned size_class = size_class_of(size);
   const SizeClass* const info = &size_classes[size_class];
-  const size_t n_pages = size_class == LARGE_CLASS ? pages_for(size) : info->n_pages;
+  const size_t n_pages = span_pages_for(size);
 
-  size_t room = 0U;
-  for (size_t page = 0U; page < pool_extent(&space->pool); ++page) {
-    const Shape shape = span_shape(&space->spans[page]);
-    if (shape.n_pages && shape.size_class == size_class) {
-      room += space->spans[page].n_free;
+  size_t n_slots = 0U;
+  for (size_t i = 0U;
+       size_class != LARGE_CLASS && i < words_for(pool_extent(&space->pool)); ++i) {
+    for (uint64_t rest = page_set_word(with_room(space, size_class), i); rest;
+         rest &= rest - 1U) {
+      n_slots += space->spans[i * WORD_BITS + lowest_bit(rest)].n_free;
     }
   }
+  size_t n_spans = 0U;
   size_t first = 0U;
   for (size_t count = 0U; (count = pool_next_run(&space->pool, &first));
        first += count) {
-    room += count / n_pages * info->n_slots;
+    n_spans += count / n_pages;
   }
-  return room;
+  return n_slots + min_size(n_spans, pages_allowed(space) / n_pages) * info->n_slots;
 }

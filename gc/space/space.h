@@ -7,10 +7,9 @@
 #ifndef TACET_SPACE_SPACE_H
 #define TACET_SPACE_SPACE_H
 
-#include "base/arena.h"
-#include "space/page_set.h"
 #include "space/pool.h"
 #include "space/size_class.h"
+#include "space/supply.h"
 
 #include <tacet/stats.h>
 
@@ -20,11 +19,12 @@
 #include <stddef.h>
 #include <stdint.h>
 
-/// There is one for every page, in use only where a span begins.
+/// There is one for every page. But for `head`, it is in use only where a span begins.
 typedef struct {
   alignas(CACHE_LINE) _Atomic uint64_t taken[SLOT_WORDS];
   _Atomic uint64_t stamp; ///< The heap's sequence when a slot was last taken.
   _Atomic uint32_t shape; ///< Pages and class in one word, so that it cannot tear.
+  uint32_t head;          ///< The page where this one's span begins.
   uint16_t n_free;
   bool dirty; ///< Free slots may not be zero.
 } Span;
@@ -39,17 +39,10 @@ typedef struct {
   Span* spans;
   TacetSpaceStats* stats;
 
-  bool keep_low;   ///< Prefer a lower empty page to a higher span with room.
-  uint32_t* heads; ///< For each page in use, the page where its span begins.
-  _Atomic uint64_t* cell_pages; ///< A bit for each span of CELL_CLASS.
+  bool keep_low; ///< Prefer a lower empty page to a higher span with room.
   Pool pool;
-  PageSet with_room[LARGE_CLASS];
+  Supply supply;
 } Space;
-
-typedef struct {
-  char* start;
-  size_t size;
-} Block;
 
 /// Where an address lies.
 typedef struct {
@@ -60,6 +53,9 @@ typedef struct {
 } Place;
 
 #define SHAPE_CLASS_BITS 8U
+
+/// The tables that a space adds itself. They come first.
+#define N_SPACE_TABLES 4U
 
 static inline Shape span_shape(const Span* span)
 {
@@ -72,7 +68,9 @@ static inline uint64_t span_taken(const Span* span, size_t index)
   return atomic_load_explicit(&span->taken[index], memory_order_acquire);
 }
 
-void space_init(Space* space, Arena* arena, char* memory, TacetSpaceStats* stats);
+/// Lays out a space of `n_pages` addresses, of which `stats->capacity` may be in use.
+void space_init(Space* space, Layout* layout, char* memory, size_t n_pages, bool grows,
+                TacetSpaceStats* stats);
 
 /// Takes a whole run of zeroed slots of an inline class, or none if there is no room.
 Block space_take_run(Space* space, unsigned size_class, uint64_t stamp);
@@ -94,5 +92,11 @@ Place space_locate(const Space* space, const void* address);
 
 /// Returns how many objects of `size`, which is at least 1, can be taken.
 size_t space_room(const Space* space, size_t size);
+
+/// Returns true, in constant time, if `count` such objects fit above all the others.
+bool space_surely_fits(const Space* space, size_t size, size_t count);
+
+/// Returns null if the allocator's invariants hold, or else one that does not.
+const char* space_check(const Space* space);
 
 #endif

@@ -176,13 +176,16 @@ static void test_footprint_is_within_the_documented_formula(void** state)
 {
   (void)state;
   static const size_t sizes[] = {4U * KIB, MIB, 16U * MIB};
-  for (size_t i = 0U; i < 18U; ++i) {
+  static const TacetHeapKind kinds[] = {TACET_SNAPSHOT_HEAP, TACET_REPLICATED_HEAP,
+                                        TACET_IN_PLACE_HEAP};
+  static const size_t percents[] = {107U, 232U, 114U};
+  for (size_t i = 0U; i < 27U; ++i) {
     const TacetHeapOptions options = {
         .pointer_bytes = sizes[i % 3U],
         .atomic_bytes = sizes[i / 3U % 3U],
-        .kind = i < 9U ? TACET_SNAPSHOT_HEAP : TACET_REPLICATED_HEAP,
+        .kind = kinds[i / 9U],
     };
-    const size_t limit = options.pointer_bytes * (i < 9U ? 107U : 232U) / 100U +
+    const size_t limit = options.pointer_bytes * percents[i / 9U] / 100U +
                          options.atomic_bytes / 250U * 263U + 96U * KIB;
     Rig* const rig = rig_new(options);
     assert_in_range(rig->stats->footprint, options.pointer_bytes + options.atomic_bytes,

@@ -26,6 +26,12 @@ static void note_call(void* object, void* data)
   ++calls.count;
 }
 
+static void ignore_call(void* object, void* data)
+{
+  (void)object;
+  (void)data;
+}
+
 static Box* new_box(Rig* rig, size_t value, Box* inner)
 {
   Box* const box = tacet_alloc(rig->heap, 256U); // Not a size with slots set aside
@@ -41,7 +47,7 @@ static Rig* start(TacetHeapKind kind)
   return rig;
 }
 
-static void test_finalizer_runs_once_on_the_collector_thread(void** state)
+static void test_finalizer_runs_once_on_another_thread(void** state)
 {
   (void)state;
   for (int in_place = 0; in_place < 2; ++in_place) {
@@ -201,16 +207,101 @@ static void test_weak_reference_clears_before_the_finalizer(void** state)
   assert_int_equal(calls.values[0], 5U);
 }
 
+static void test_stale_marks_do_not_judge_a_new_finalizer(void** state)
+{
+  (void)state;
+  Rig* const rig = start(TACET_SNAPSHOT_HEAP);
+  freeze_at(STEP_JUDGING);
+  const Box* const garbage = new_box(rig, 0U, NULL);
+  rig->roots[0] = new_box(rig, 1U, NULL);
+  for (size_t i = 0U; i < 64U; ++i) { // So that the next lies in another word of bits
+    assert_non_null(tacet_finalizer_new(rig->heap, rig->roots[0], ignore_call, NULL));
+  }
+  rig_leave(rig);
+  REPEAT_UNTIL(is_frozen(), rig_idle(rig));
+
+  // The frozen cycle still takes that slot for garbage.
+  rig_enter(rig);
+  tacet_collect(rig->heap);
+  assert_ptr_equal(rig->roots[1] = new_box(rig, 2U, NULL), garbage);
+  assert_non_null(tacet_finalizer_new(rig->heap, rig->roots[1], note_call, NULL));
+  rig_leave(rig);
+  thaw();
+  REPEAT_UNTIL(rig->stats->gap_snapshots >= 2U, rig_idle(rig));
+  assert_int_equal(calls.count, 0U);
+  rig_free(rig);
+}
+
+static struct {
+  atomic_uint reads_wanted;
+  atomic_uint reads_made;
+} poll;
+
+/// Lets no cycle past its marking until the owner has read again.
+static void wait_for_a_read(Step step)
+{
+  if (step == STEP_VIEWING) {
+    const unsigned wanted = ++poll.reads_wanted;
+    for (size_t i = 0U; i < 5000U && poll.reads_made < wanted; ++i) {
+      sleep_us(200U);
+    }
+  }
+}
+
+static void test_weak_reference_clears_though_every_cycle_sees_a_read(void** state)
+{
+  (void)state;
+  static const TacetHeapKind kinds[] = {TACET_SNAPSHOT_HEAP, TACET_REPLICATED_HEAP,
+                                        TACET_IN_PLACE_HEAP};
+  for (size_t k = 0U; k < 3U; ++k) {
+    collector_probe = wait_for_a_read;
+    Rig* const rig = start(kinds[k]);
+    rig->roots[1] = tacet_weak_new(rig->heap, new_box(rig, 5U, NULL));
+    rig_leave(rig);
+    for (const uint64_t deadline = patience();; check_patience(deadline)) {
+      const unsigned wanted = poll.reads_wanted;
+      if (!read_weak(rig)) {
+        break;
+      }
+      poll.reads_made = wanted;
+      rig_idle(rig);
+    }
+    assert_int_equal(rig->stats->late_collections, 0U);
+    collector_probe = NULL;
+    rig_free(rig);
+  }
+}
+
+static void test_slow_finalizer_holds_up_no_collection(void** state)
+{
+  (void)state;
+  Rig* const rig = start(TACET_SNAPSHOT_HEAP);
+  freeze_at(STEP_FINALIZING);
+  assert_non_null(tacet_finalizer_new(
+      rig->heap, new_box(rig, 1U, new_box(rig, 20U, NULL)), note_call, NULL));
+  rig_leave(rig);
+  REPEAT_UNTIL(is_frozen(), rig_idle(rig));
+  const uint64_t gaps = rig->stats->gap_snapshots;
+  REPEAT_UNTIL(rig->stats->gap_snapshots >= gaps + 3U, rig_idle(rig));
+  thaw();
+  REPEAT_UNTIL(calls.count, sleep_us(200U));
+  assert_int_equal(calls.values[0], 21U);
+  rig_free(rig);
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(test_finalizer_runs_once_on_the_collector_thread),
+      cmocka_unit_test(test_finalizer_runs_once_on_another_thread),
       cmocka_unit_test(test_cancel_and_free),
       cmocka_unit_test(test_order_and_cycles),
       cmocka_unit_test(test_weak_reference_clears_though_it_is_polled),
       cmocka_unit_test(test_read_after_the_snapshot_keeps_the_target),
       cmocka_unit_test(test_weak_references_to_one_object_agree),
       cmocka_unit_test(test_weak_reference_clears_before_the_finalizer),
+      cmocka_unit_test(test_stale_marks_do_not_judge_a_new_finalizer),
+      cmocka_unit_test(test_weak_reference_clears_though_every_cycle_sees_a_read),
+      cmocka_unit_test(test_slow_finalizer_holds_up_no_collection),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -65,10 +65,9 @@ static void test_pointer_outside_the_roots(void** state)
   rig_free(rig);
 }
 
-static void test_store_that_skipped_the_barrier(void** state)
+static void skip_the_barrier(TacetHeapKind kind)
 {
-  (void)state;
-  Rig* const rig = start(TACET_REPLICATED_HEAP);
+  Rig* const rig = start(kind);
   void** const holder = rig->roots[0] = tacet_alloc(rig->heap, 64U);
   TACET_STORE(rig->heap, holder[0], tacet_alloc(rig->heap, 32U));
   tacet_safe_point(rig->heap);
@@ -79,6 +78,13 @@ static void test_store_that_skipped_the_barrier(void** state)
   rig_leave(rig);
   assert_reported(rig, "of the 64-byte object", holder);
   rig_free(rig);
+}
+
+static void test_store_that_skipped_the_barrier(void** state)
+{
+  (void)state;
+  skip_the_barrier(TACET_REPLICATED_HEAP);
+  skip_the_barrier(TACET_IN_PLACE_HEAP);
 }
 
 static void test_why_alive_gives_the_shortest_chain(void** state)

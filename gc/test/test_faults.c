@@ -5,7 +5,10 @@
 
 #include <string.h>
 
-static const TacetHeapKind kinds[] = {TACET_SNAPSHOT_HEAP, TACET_REPLICATED_HEAP};
+static const TacetHeapKind kinds[] = {TACET_SNAPSHOT_HEAP, TACET_REPLICATED_HEAP,
+                                      TACET_IN_PLACE_HEAP};
+
+#define N_KINDS (sizeof(kinds) / sizeof(kinds[0]))
 
 static void run_until_frozen(Rig* rig, Graph* graph, Step step)
 {
@@ -25,10 +28,11 @@ static void run_until_frozen(Rig* rig, Graph* graph, Step step)
 
 static void for_every_step(void (*check)(Rig*, Graph*))
 {
-  for (size_t k = 0U; k < 2U; ++k) {
-    for (Step step = 0; step < N_STEPS; ++step) {
-      if (step == STEP_SYNCING && kinds[k] == TACET_SNAPSHOT_HEAP) {
-        continue; // It has no replica
+  for (size_t k = 0U; k < N_KINDS; ++k) {
+    for (Step step = 0; step <= STEP_FINALIZING; ++step) {
+      if (step == STEP_PROTECTED ||
+          (step == STEP_SYNCING && kinds[k] != TACET_REPLICATED_HEAP)) {
+        continue; // See test_dirty_pages.c. No other kind has a replica
       }
       Rig* const rig = rig_new((TacetHeapOptions){
           .kind = kinds[k], .pointer_bytes = 768U * KIB, .atomic_bytes = 768U * KIB});
@@ -43,8 +47,8 @@ static void for_every_step(void (*check)(Rig*, Graph*))
 
 static void run_on_and_thaw(Rig* rig, Graph* graph)
 {
-  const uint64_t late = rig->stats->late_collections;
-  REPEAT_UNTIL(rig->stats->late_collections >= late + 3U, graph_run_block(graph));
+  const uint64_t collections = rig->stats->collections;
+  REPEAT_UNTIL(rig->stats->collections >= collections + 4U, graph_run_block(graph));
   assert_true(is_frozen());
   graph_verify(graph);
 
@@ -165,8 +169,9 @@ static void release(void* data)
 static void test_full_heap_recovers(void** state)
 {
   (void)state;
-  for (size_t k = 0U; k < 2U; ++k) {
-    Rig* const rig = rig_new((TacetHeapOptions){.kind = kinds[k], .name = "my-synth"});
+  for (size_t k = 0U; k < N_KINDS; ++k) {
+    Rig* const rig = rig_new(
+        (TacetHeapOptions){.kind = kinds[k], .name = "my-synth", .pointer_bytes = MIB});
     Job job = {rig, 0U};
     tacet_run(rig->heap, BLOCK_SECONDS, fill, &job);
     assert_int_equal(job.count, MIB / sizeof(Link));
@@ -210,8 +215,9 @@ static void churn_within_one_block(void* data)
 static void test_one_block_may_allocate_many_heaps_full(void** state)
 {
   (void)state;
-  for (size_t k = 0U; k < 2U; ++k) {
-    Rig* const rig = rig_new((TacetHeapOptions){.kind = kinds[k]});
+  for (size_t k = 0U; k < N_KINDS; ++k) {
+    Rig* const rig =
+        rig_new((TacetHeapOptions){.kind = kinds[k], .pointer_bytes = MIB});
     tacet_run(rig->heap, BLOCK_SECONDS, churn_within_one_block, rig);
     assert_int_equal(rig->stats->failed_allocations, 0U);
     assert_true(rig->stats->late_collections >= 7U);
@@ -237,11 +243,9 @@ static void test_reserve_serves_an_owner_without_a_stack(void** state)
   rig_free(rig);
 }
 
-static void test_full_store_log_loses_nothing(void** state)
+static void overflow_the_log(TacetHeapKind kind)
 {
-  (void)state;
-  Rig* const rig = rig_new(
-      (TacetHeapOptions){.kind = TACET_REPLICATED_HEAP, .pointer_bytes = 4U * MIB});
+  Rig* const rig = rig_new((TacetHeapOptions){.kind = kind, .pointer_bytes = 4U * MIB});
   const size_t length = 40000U; // More stores than half of the log holds
   for (size_t round = 0U; round < 3U; ++round) {
     size_t count = 0U;
@@ -261,6 +265,61 @@ static void test_full_store_log_loses_nothing(void** state)
   rig_free(rig);
 }
 
+static void test_full_store_log_loses_nothing(void** state)
+{
+  (void)state;
+  overflow_the_log(TACET_REPLICATED_HEAP);
+  overflow_the_log(TACET_IN_PLACE_HEAP);
+}
+
+static void ask_for_arrays(void* data)
+{
+  for (size_t i = 0U; i < 16U; ++i) {
+    assert_null(tacet_array_new(((Rig*)data)->heap, 480000U, sizeof(float)));
+  }
+}
+
+static void test_arrays_that_do_not_fit_cost_three_collections(void** state)
+{
+  (void)state;
+  Rig* const rig = rig_new((TacetHeapOptions){.atomic_bytes = 4U * MIB});
+  rig_enter(rig);
+  assert_non_null(rig->roots[0] = tacet_array_new(rig->heap, 700000U, sizeof(float)));
+  rig_leave(rig);
+  const TacetStats before = *rig->stats;
+  tacet_run(rig->heap, BLOCK_SECONDS, ask_for_arrays, rig);
+  assert_in_range(rig->stats->late_collections - before.late_collections, 3U, 4U);
+  assert_int_equal(rig->stats->spaces[1].allocated, before.spaces[1].allocated);
+  assert_int_equal(rig->stats->failed_allocations, 16U);
+  rig_free(rig);
+}
+
+static void make_garbage(void* data)
+{
+  for (size_t i = 0U; i < 990U; ++i) {
+    assert_non_null(tacet_alloc(((Rig*)data)->heap, 4U * KIB));
+  }
+}
+
+static void allocate_a_little(void* data)
+{
+  assert_non_null(tacet_alloc(((Rig*)data)->heap, 200U * KIB));
+}
+
+static void test_garbage_of_the_set_up_is_not_late(void** state)
+{
+  (void)state;
+  freeze_at(STEP_BEGUN);
+  Rig* const rig = rig_new((TacetHeapOptions){.pointer_bytes = MIB});
+  tacet_run(rig->heap, 0.0, make_garbage, rig);
+  tacet_run(rig->heap, BLOCK_SECONDS, allocate_a_little, rig);
+  assert_int_equal(rig->stats->late_collections, 0U);
+  thaw();
+  rig_free_heap(rig);
+  assert_int_equal(rig_logged(rig, "late"), 0U);
+  rig_free(rig);
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {
@@ -271,6 +330,8 @@ int main(void)
       cmocka_unit_test(test_one_block_may_allocate_many_heaps_full),
       cmocka_unit_test(test_reserve_serves_an_owner_without_a_stack),
       cmocka_unit_test(test_full_store_log_loses_nothing),
+      cmocka_unit_test(test_arrays_that_do_not_fit_cost_three_collections),
+      cmocka_unit_test(test_garbage_of_the_set_up_is_not_late),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

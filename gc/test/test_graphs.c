@@ -20,7 +20,8 @@ static uint64_t collections_wanted(const TacetStats* stats, Host host)
 
 static void mutate(TacetHeapOptions options, Host host, uint64_t seed)
 {
-  options.pointer_bytes = options.atomic_bytes = MIB;
+  options.pointer_bytes = options.atomic_bytes =
+      seed / 16U % 2U ? MIB : 0U; // Or it grows
   Rig* const rig = rig_new(options);
   Graph* const graph = graph_new(rig, seed, 256U * KIB);
   graph_set_dawdle(graph, host == WITHOUT_GAPS ? 100U : 0U);
@@ -75,10 +76,17 @@ static void test_replicated_heap(void** state)
   mutate_under_every_host(TACET_REPLICATED_HEAP);
 }
 
+static void test_in_place_heap(void** state)
+{
+  (void)state;
+  mutate_under_every_host(TACET_IN_PLACE_HEAP);
+}
+
 static void test_offline_heap(void** state)
 {
   (void)state;
   mutate((TacetHeapOptions){.kind = TACET_OFFLINE_HEAP}, FLAT_OUT, 5U);
+  mutate((TacetHeapOptions){.kind = TACET_OFFLINE_HEAP}, FLAT_OUT, 21U);
 }
 
 static void test_debug_mode_accepts_correct_code(void** state)
@@ -87,6 +95,8 @@ static void test_debug_mode_accepts_correct_code(void** state)
   mutate((TacetHeapOptions){.flags = TACET_HEAP_DEBUG}, FLAT_OUT, 6U);
   mutate((TacetHeapOptions){.kind = TACET_REPLICATED_HEAP, .flags = TACET_HEAP_DEBUG},
          FLAT_OUT, 7U);
+  mutate((TacetHeapOptions){.kind = TACET_IN_PLACE_HEAP, .flags = TACET_HEAP_DEBUG},
+         FLAT_OUT, 24U);
 }
 
 static void* mutate_on_thread(void* index)
@@ -117,6 +127,7 @@ int main(void)
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(test_snapshot_heap),
       cmocka_unit_test(test_replicated_heap),
+      cmocka_unit_test(test_in_place_heap),
       cmocka_unit_test(test_offline_heap),
       cmocka_unit_test(test_debug_mode_accepts_correct_code),
       cmocka_unit_test(test_heaps_side_by_side),

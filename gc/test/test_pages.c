@@ -50,11 +50,9 @@ static void test_pool_is_first_fit(void** state)
 {
   (void)state;
   static bool used[N_PAGES];
-  static uint64_t bookkeeping[512];
-  Arena arena = {(char*)bookkeeping, 0U};
-  Pool pool = {.n_pages = 0U};
-  pool_init(&pool, &arena, N_PAGES);
-  assert_true(arena.used <= sizeof(bookkeeping));
+  static PageGroup groups[N_PAGES / WORD_BITS + 1U];
+  static PageGroup summaries[2];
+  Pool pool = {groups, summaries, N_PAGES, 0U};
 
   uint64_t seed = 1U;
   for (size_t step = 0U; step < 20000U; ++step) {

@@ -1,4 +1,4 @@
-// The collector thread, its choice of heap, rehearsals and warnings.
+// The runtime's threads, and its warnings.
 
 #include "heap/heap.h"
 #include "runtime/runtime.h"
@@ -8,6 +8,8 @@
 #include <dirent.h>
 #include <sched.h>
 #include <signal.h>
+#include <sys/wait.h>
+#include <unistd.h>
 
 static size_t count_threads(void)
 {
@@ -21,7 +23,7 @@ static size_t count_threads(void)
   return count;
 }
 
-static void test_one_thread_from_first_heap_to_last(void** state)
+static void test_threads_from_first_heap_to_last(void** state)
 {
   (void)state;
   rig_free(rig_new(
@@ -33,23 +35,33 @@ static void test_one_thread_from_first_heap_to_last(void** state)
   rig_free(first);
   REPEAT_UNTIL(second->stats->collections, rig_idle(second));
   rig_free(second);
-  REPEAT_UNTIL(count_threads() < running, sleep_us(200U));
+  REPEAT_UNTIL(count_threads() + N_WORKERS == running, sleep_us(200U));
 }
 
-static struct {
+typedef struct {
   atomic_bool seen;
   sigset_t blocked;
   int policy;
   struct sched_param parameters;
-} collector;
+} Sighting;
 
-static void look_around(void* object, void* data)
+static Sighting collector;
+static Sighting janitor;
+
+static void look_around(Step step)
+{
+  Sighting* const sighting = step == STEP_BEGUN ? &collector : &janitor;
+  if ((step == STEP_BEGUN || step == STEP_FINALIZING) && !sighting->seen) {
+    pthread_sigmask(SIG_BLOCK, NULL, &sighting->blocked);
+    pthread_getschedparam(pthread_self(), &sighting->policy, &sighting->parameters);
+    sighting->seen = true;
+  }
+}
+
+static void do_nothing(void* object, void* data)
 {
   (void)object;
   (void)data;
-  pthread_sigmask(SIG_BLOCK, NULL, &collector.blocked);
-  pthread_getschedparam(pthread_self(), &collector.policy, &collector.parameters);
-  collector.seen = true;
 }
 
 static bool may_be_realtime(int priority)
@@ -64,69 +76,31 @@ static void test_thread_takes_no_signals_and_stays_below_audio(void** state)
 {
   (void)state;
   Rig* const rig = rig_new((TacetHeapOptions){.audio_priority = 10});
+  collector_probe = look_around;
   rig_enter(rig);
   assert_non_null(
-      tacet_finalizer_new(rig->heap, tacet_alloc(rig->heap, 16U), look_around, NULL));
+      tacet_finalizer_new(rig->heap, tacet_alloc(rig->heap, 16U), do_nothing, NULL));
   rig_leave(rig);
-  REPEAT_UNTIL(collector.seen, rig_idle(rig));
+  REPEAT_UNTIL(janitor.seen, rig_idle(rig));
   rig_free(rig);
+  collector_probe = NULL;
 
   sigset_t own;
   pthread_sigmask(SIG_BLOCK, NULL, &own);
   assert_true(sigismember(&collector.blocked, SIGINT) && !sigismember(&own, SIGINT));
   assert_int_equal(collector.parameters.sched_priority, may_be_realtime(9) ? 9 : 0);
+  assert_true(sigismember(&janitor.blocked, SIGINT));
+  assert_int_equal(janitor.policy, SCHED_OTHER);
 }
 
-#define N_FAKES 40U
-
-/// Heaps as the scheduler sees them: all urgent, each fuller than the one before.
-static TacetHeap* fake_heaps(void)
-{
-  static TacetHeap heaps[N_FAKES];
-  for (size_t i = 0U; i < N_FAKES; ++i) {
-    heaps[i].settings.bytes[0] = heaps[i].settings.bytes[1] = MIB;
-    heaps[i].pressure.taken[i % 2U] = MIB / 4U + i * 16U * KIB;
-    heaps[i].turn = (Turn){.next = i + 1U < N_FAKES ? &heaps[i + 1U] : NULL};
-  }
-  return heaps;
-}
-
-static void test_fullest_goes_first_and_none_starves(void** state)
-{
-  (void)state;
-  TacetHeap* const heaps = fake_heaps();
-  assert_ptr_equal(scheduler_choose(heaps, N_FAKES, 1U).heap, &heaps[N_FAKES - 1U]);
-
-  // They all stay as full as they were, so only waiting brings the emptiest its turn.
-  size_t last_turn[N_FAKES] = {0U};
-  for (size_t round = 1U; round < 1000U; ++round) {
-    last_turn[scheduler_choose(heaps, N_FAKES, round + 1U).heap - heaps] = round;
-    for (size_t i = 0U; i < N_FAKES; ++i) {
-      assert_in_range(round - last_turn[i], 0U, N_FAKES + 32U);
-    }
-  }
-}
-
-static void test_idle_heaps_are_left_alone(void** state)
-{
-  (void)state;
-  TacetHeap* const heaps = fake_heaps();
-  for (size_t i = 0U; i < N_FAKES; ++i) {
-    heaps[i].pressure.taken[i % 2U] = 0U;
-  }
-  const Choice choice = scheduler_choose(heaps, N_FAKES, 1000000U);
-  assert_null(choice.heap);
-  assert_int_equal(choice.sleep_ns, MAX_SLEEP_NS);
-}
-
-static void test_allocation_or_a_store_ends_the_naps(void** state)
+static void test_a_heap_that_seemed_idle_stirs_the_collector(void** state)
 {
   (void)state;
   Rig* const rig = rig_new((TacetHeapOptions){.kind = TACET_REPLICATED_HEAP});
-  runtime_remove(rig->heap); // So that only this thread makes choices
+  runtime_remove(rig->heap); // So that only this thread clears the flag
   for (unsigned block = 0U; block < 3U; ++block) {
-    (void)scheduler_choose(rig->heap, 128U, os_now_ns());
-    assert_int_equal(scheduler_choose(rig->heap, 128U, os_now_ns()).n_naps, 32U);
+    some_heap_stirred = false;
+    rig->heap->pressure.seemed_idle = true;
     rig_enter(rig);
     if (block == 1U) {
       rig->roots[0] = tacet_alloc(rig->heap, 16U);
@@ -134,134 +108,86 @@ static void test_allocation_or_a_store_ends_the_naps(void** state)
       TACET_STORE(rig->heap, *(void**)rig->roots[0], NULL);
     }
     rig_leave(rig);
-    assert_int_equal(scheduler_may_nap(), block == 0U);
-    assert_int_equal(scheduler_choose(rig->heap, 128U, os_now_ns()).n_naps,
-                     block ? 0U : 32U);
+    assert_int_equal(some_heap_stirred, block > 0U);
   }
-  assert_int_equal(runtime_add(rig->heap), TACET_SUCCESS);
   rig_free(rig);
 }
 
-static void test_leisure_waits_until_the_heap_has_doubled(void** state)
+static atomic_uint n_steps;
+
+static void count_steps(Step step)
 {
-  (void)state;
-  static TacetHeap heap = {.settings.bytes = {64U * MIB, MIB}};
-  heap.pressure.live[0] = 2U * MIB;
-  heap.pressure.taken[0] = 2U * MIB - 1U;
-  assert_null(scheduler_choose(&heap, 1U, 1U).heap);
-  heap.pressure.taken[0] = 2U * MIB;
-  assert_ptr_equal(scheduler_choose(&heap, 1U, 2U).heap, &heap);
+  n_steps += step == STEP_MARKING;
 }
 
-static void test_owner_that_paid_twice_is_left_alone_for_a_while(void** state)
+static void test_a_large_heap_holds_up_no_other(void** state)
 {
   (void)state;
-  static const struct {
-    uint32_t gapless;
-    CycleResult result;
-    uint64_t cycle_ns;
-    uint64_t rest_ns;
-  } cases[] = {
-      {1U, CYCLE_DROPPED, 1000U, 32000U},
-      {1U, CYCLE_DROPPED, 1000000000U, MAX_SLEEP_NS},
-      {0U, CYCLE_DROPPED, 1000U, 0U},
-      {1U, CYCLE_POSTED, 1000U, 0U},
-  };
-  for (size_t i = 0U; i < sizeof(cases) / sizeof(cases[0]); ++i) {
-    TacetHeap* const heap = &fake_heaps()[N_FAKES - 1U];
-    heap->cycle.gapless = cases[i].gapless;
-    heap->cycle.cpu_ns = cases[i].cycle_ns;
-    scheduler_note_step(heap, cases[i].result, 1U);
-    assert_true(!cases[i].rest_ns ||
-                !scheduler_choose(heap, 1U, cases[i].rest_ns).heap);
-    assert_ptr_equal(scheduler_choose(heap, 1U, cases[i].rest_ns + 1U).heap, heap);
+  Rig* const large = rig_new((TacetHeapOptions){0});
+  runtime_keep_away(large->heap, COLLECTOR);
+  rig_enter(large);
+  for (size_t i = 0U; i < 32U * MIB / 16U; ++i) {
+    void** const link = tacet_alloc(large->heap, 16U);
+    *link = large->roots[0];
+    large->roots[0] = link;
   }
+  rig_leave(large);
+  (void)tables_want(&large->heap->spaces[0].supply.tables,
+                    large->heap->tracker.own_image);
+  tacet_prepare(large->heap);
+
+  // No step marks more than a part, so the scheduler gets to choose between them.
+  collector_probe = count_steps;
+  unsigned n_choices = 0U;
+  for (CycleResult result = CYCLE_CONTINUES; result != CYCLE_POSTED; ++n_choices) {
+    result = cycle_step(&large->heap->cycle);
+  }
+  collector_probe = NULL;
+  assert_true(n_steps > 100U && n_choices > 4U);
+  rig_free(large);
 }
 
-static void run_block(Rig* rig, double seconds)
+/// Returns 0 if the child could go on with the heap, and free it.
+static int use_in_child(Rig* rig)
 {
+  alarm(30U);
+  for (size_t i = 0U; i < 4000U; ++i) {
+    rig_enter(rig);
+    rig->roots[0] = tacet_alloc(rig->heap, 8U * KIB);
+    rig_leave(rig);
+  }
+  const bool sound = !rig->stats->failed_allocations && !tacet_heap_check(rig->heap);
+  tacet_heap_free(rig->heap);
+  return !sound;
+}
+
+static void test_forked_child_can_use_and_free_a_heap(void** state)
+{
+  (void)state;
+  Rig* const rig = rig_new((TacetHeapOptions){.pointer_bytes = 4U * MIB});
+  freeze_at(STEP_CLAIMED_GARBAGE);
   rig_enter(rig);
-  tacet_leave(rig->heap, seconds);
-}
-
-/// Keeps the collector thread from the snapshot buffer, which rehearsals need too.
-static void freeze_outside_the_buffer(Rig* rig)
-{
-  freeze_at(STEP_BEGUN);
-  tacet_enter(rig->heap, __builtin_frame_address(0));
-  assert_non_null(tacet_alloc(rig->heap, 256U * KIB)); // Enough to be urgent
-  tacet_leave(rig->heap, 0.0);
-  REPEAT_UNTIL(is_frozen(), sleep_us(200U));
-}
-
-static void test_rehearsals_keep_time_and_take_turns(void** state)
-{
-  (void)state;
-  Rig* const rigs[] = {rig_new((TacetHeapOptions){0}), rig_new((TacetHeapOptions){0}),
-                       rig_new((TacetHeapOptions){.rehearsal = 0.5}),
-                       rig_new((TacetHeapOptions){.rehearsal = -1.0})};
-  freeze_outside_the_buffer(rigs[0]);
-  uint64_t total = 0U;
-  for (size_t period = 0U; period < 10400U; ++period) {
-    const uint64_t before = total;
-    total = 0U;
-    for (size_t i = 0U; i < 4U; ++i) {
-      run_block(rigs[i], 0.001);
-      total += rigs[i]->stats->rehearsals;
-    }
-    assert_in_range(total - before, 0U, 1U);
-  }
-  thaw();
-
-  static const uint64_t expected[] = {10U, 10U, 20U, 0U};
-  for (size_t i = 0U; i < 4U; ++i) {
-    assert_int_equal(rigs[i]->stats->rehearsals, expected[i]);
-    assert_int_equal(rigs[i]->stats->rehearsal_ns > 0U, expected[i] > 0U);
-    rig_free(rigs[i]);
-  }
-}
-
-static void test_bypassed_heap_does_not_keep_the_turn(void** state)
-{
-  (void)state;
-  Rig* const bypassed = rig_new((TacetHeapOptions){0});
-  Rig* const playing = rig_new((TacetHeapOptions){0});
-  REPEAT_UNTIL(bypassed->stats->rehearsals, run_block(bypassed, 0.01));
-  REPEAT_UNTIL(playing->stats->rehearsals, rig_idle(playing));
-  rig_free(bypassed);
-  rig_free(playing);
-}
-
-static void test_no_copy_twice_in_a_row_or_after_a_slow_block(void** state)
-{
-  (void)state;
-  Rig* const rig = rig_new((TacetHeapOptions){.rehearsal = 1e-9});
-  freeze_outside_the_buffer(rig);
-  bool paid_last = false;
-  REPEAT_UNTIL(rig->stats->rehearsals >= 100U, {
-    const uint64_t before = rig->stats->rehearsals;
-    run_block(rig, 0.001);
-    const bool paid = rig->stats->rehearsals > before;
-    assert_false(paid && paid_last);
-    paid_last = paid;
-  });
-
-  run_block(rig, 0.001);
-  const uint64_t before = rig->stats->rehearsals;
-  const double usual_us =
-      (double)rig->heap->timing.usual * rig->heap->ns_per_tick / 1000.0;
-  rig_enter(rig);
-  sleep_us(1000U + 3U * (unsigned)usual_us);
+  assert_non_null(tacet_alloc(rig->heap, 300U * KIB));
   rig_leave(rig);
-  assert_int_equal(rig->stats->rehearsals, before);
+  REPEAT_UNTIL(is_frozen(), rig_idle(rig));
+
+  const pid_t child = fork();
+  if (!child) {
+    _exit(use_in_child(rig));
+  }
+  int status = -1;
+  assert_int_equal(waitpid(child, &status, 0), child);
+  assert_int_equal(status, 0);
   thaw();
+  REPEAT_UNTIL(!rig_used(rig), rig_idle(rig));
   rig_free(rig);
 }
 
 static void test_warnings_say_what_to_change_once(void** state)
 {
   (void)state;
-  Rig* const rig = rig_new((TacetHeapOptions){.name = "pad"});
+  Rig* const rig = rig_new((TacetHeapOptions){
+      .name = "pad", .pointer_bytes = MIB, .atomic_bytes = 4U * MIB});
   for (size_t round = 0U; round < 3U; ++round) {
     rig_enter(rig);
     rig->roots[0] = tacet_alloc(rig->heap, 696U * KIB);
@@ -285,16 +211,11 @@ static void test_warnings_say_what_to_change_once(void** state)
 int main(void)
 {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(test_one_thread_from_first_heap_to_last),
+      cmocka_unit_test(test_threads_from_first_heap_to_last),
       cmocka_unit_test(test_thread_takes_no_signals_and_stays_below_audio),
-      cmocka_unit_test(test_fullest_goes_first_and_none_starves),
-      cmocka_unit_test(test_idle_heaps_are_left_alone),
-      cmocka_unit_test(test_allocation_or_a_store_ends_the_naps),
-      cmocka_unit_test(test_leisure_waits_until_the_heap_has_doubled),
-      cmocka_unit_test(test_owner_that_paid_twice_is_left_alone_for_a_while),
-      cmocka_unit_test(test_rehearsals_keep_time_and_take_turns),
-      cmocka_unit_test(test_bypassed_heap_does_not_keep_the_turn),
-      cmocka_unit_test(test_no_copy_twice_in_a_row_or_after_a_slow_block),
+      cmocka_unit_test(test_a_heap_that_seemed_idle_stirs_the_collector),
+      cmocka_unit_test(test_a_large_heap_holds_up_no_other),
+      cmocka_unit_test(test_forked_child_can_use_and_free_a_heap),
       cmocka_unit_test(test_warnings_say_what_to_change_once),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -23,11 +23,11 @@ static void test_sizes_as_people_type_them(void** state)
   } cases[] = {
       {"2M", 2U * MIB},     {"2m", 2U * MIB},     {" 2 MiB ", 2U * MIB},
       {"2MB\r", 2U * MIB},  {"512k", 512U * KIB}, {"1.5M", 1536U * KIB},
-      {"65536", 64U * KIB}, {"5000", 8U * KIB},   {"", MIB},
+      {"65536", 64U * KIB}, {"5000", 8U * KIB},   {"", 3U * MIB},
   };
   for (size_t i = 0U; i < sizeof(cases) / sizeof(cases[0]); ++i) {
-    Rig* const rig =
-        rig_with("TACET_POINTER_HEAP", cases[i].text, (TacetHeapOptions){0});
+    Rig* const rig = rig_with("TACET_POINTER_HEAP", cases[i].text,
+                              (TacetHeapOptions){.pointer_bytes = 3U * MIB});
     assert_int_equal(rig->stats->spaces[TACET_POINTER_SPACE].capacity, cases[i].bytes);
     rig_free(rig);
   }
@@ -41,6 +41,7 @@ static void test_bad_values_are_named(void** state)
       {"TACET_ATOMIC_HEAP", "16"},   {"TACET_ATOMIC_HEAP", "1,5M"},
       {"TACET_ATOMIC_HEAP", "999G"}, {"TACET_ATOMIC_HEAP", "4T"},
       {"TACET_REHEARSAL", "often"},  {"TACET_RIG_DEBUG", "maybe"},
+      {"TACET_CEILING", "high"},     {"TACET_DIRTY_PAGES", "some"},
   };
   for (size_t i = 0U; i < sizeof(cases) / sizeof(cases[0]); ++i) {
     Rig* const rig = rig_with(cases[i][0], cases[i][1], (TacetHeapOptions){0});
@@ -78,7 +79,7 @@ static void test_nameless_heap_names_the_general_variable(void** state)
   char variable[VARIABLE_BYTES];
   assert_int_equal(settings_read(&settings, NULL), TACET_SUCCESS);
   settings_size_variable(&settings, TACET_POINTER_SPACE, variable);
-  assert_string_equal(variable, "TACET_POINTER_HEAP");
+  assert_string_equal(variable, "TACET_CEILING");
 }
 
 static void test_rehearsal_and_debug(void** state)
@@ -99,6 +100,32 @@ static void ignore(void* data, const char* message)
 {
   (void)data;
   (void)message;
+}
+
+static void test_a_size_fixes_a_space_and_a_ceiling_does_not(void** state)
+{
+  (void)state;
+  assert_int_equal(setenv("TACET_RIG_CEILING", "48M", 1), 0);
+  Rig* const rig = rig_with("TACET_POINTER_HEAP", "2M", (TacetHeapOptions){0});
+  assert_int_equal(unsetenv("TACET_RIG_CEILING"), 0);
+  assert_int_equal(rig->stats->ready[TACET_POINTER_SPACE], 2U * MIB);
+  assert_int_equal(rig->stats->spaces[TACET_ATOMIC_SPACE].capacity, 48U * MIB);
+  assert_in_range(rig->stats->ready[TACET_ATOMIC_SPACE], 256U * KIB, MIB);
+  rig_free(rig);
+}
+
+static void test_options_of_the_first_release_keep_its_sizes(void** state)
+{
+  (void)state;
+  const TacetHeapOptions options = {.struct_size =
+                                        offsetof(TacetHeapOptions, pointer_ready),
+                                    .log = ignore,
+                                    .ceiling_bytes = SIZE_MAX}; // Not its to set
+  TacetHeap* heap = NULL;
+  assert_int_equal(tacet_heap_new(&options, &heap), TACET_SUCCESS);
+  assert_int_equal(tacet_stats(heap)->spaces[TACET_POINTER_SPACE].capacity, MIB);
+  assert_int_equal(tacet_stats(heap)->ready[TACET_ATOMIC_SPACE], 4U * MIB);
+  tacet_heap_free(heap);
 }
 
 static void test_options_from_other_releases(void** state)
@@ -130,6 +157,8 @@ int main(void)
       cmocka_unit_test(test_own_variable_wins),
       cmocka_unit_test(test_nameless_heap_names_the_general_variable),
       cmocka_unit_test(test_rehearsal_and_debug),
+      cmocka_unit_test(test_a_size_fixes_a_space_and_a_ceiling_does_not),
+      cmocka_unit_test(test_options_of_the_first_release_keep_its_sizes),
       cmocka_unit_test(test_options_from_other_releases),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -239,6 +239,73 @@ static void test_chain_of_orphans_goes_without_a_runtime(void** state)
   assert_false(is_resident(first_bytes));
 }
 
+static void test_orphan_goes_if_its_last_value_dies_as_it_shrinks(void** state)
+{
+  (void)state;
+  Rig* const keeper = rig_new((TacetHeapOptions){0});
+  Rig* const rig = rig_new((TacetHeapOptions){.kind = TACET_OFFLINE_HEAP});
+  rig_enter(rig);
+  TacetShared* const values[] = {share_value(rig, 16U, 1U, NULL),
+                                 share_value(rig, 16U, 2U, NULL)};
+  const unsigned char* const heap = (const unsigned char*)rig->heap;
+  rig_free(rig);
+
+  freeze_at(STEP_SHRINKING);
+  tacet_shared_release(values[0]);
+  REPEAT_UNTIL(is_frozen(), sleep_us(200U));
+  tacet_shared_release(values[1]);
+  REPEAT_UNTIL(keeper->stats->gap_snapshots >= 2U,
+               rig_idle(keeper)); // It is not held up
+  thaw();
+  REPEAT_UNTIL(!is_resident(heap), sleep_us(200U));
+  rig_free(keeper);
+}
+
+static void test_dead_references_do_not_fill_the_table(void** state)
+{
+  (void)state;
+  freeze_at(STEP_BEGUN);
+  Rig* const producer = rig_new((TacetHeapOptions){0});
+  Rig* consumers[24];
+  for (size_t i = 0U; i < 24U; ++i) {
+    consumers[i] = rig_new((TacetHeapOptions){0});
+  }
+  for (size_t i = 0U; i < (size_t)6U * TACET_MAX_SHARED; ++i) {
+    Rig* const consumer = consumers[i < TACET_MAX_SHARED * 2U ? 0U : i % 24U];
+    rig_enter(producer);
+    TacetShared* const shared = share_value(producer, 16U, 1U, NULL);
+    rig_leave(producer);
+    rig_enter(consumer);
+    const TacetRef* const ref = tacet_ref_new(consumer->heap, shared);
+    memcpy(&consumer->roots[0], &ref, sizeof(ref));
+    tacet_shared_release(shared);
+    rig_leave(consumer);
+  }
+  thaw();
+  for (size_t i = 0U; i < 24U; ++i) {
+    rig_free(consumers[i]);
+  }
+  rig_free(producer);
+}
+
+static void test_what_a_reference_holds_starts_a_cycle(void** state)
+{
+  (void)state;
+  Rig* const rig = rig_new((TacetHeapOptions){0});
+  Rig* const worker = rig_new((TacetHeapOptions){.kind = TACET_OFFLINE_HEAP});
+  rig_enter(worker);
+  TacetShared* const shared = share_value(worker, 17U * MIB, 1U, NULL);
+  const uint64_t version = tacet_shared_version(shared);
+  rig_free(worker);
+
+  rig_enter(rig);
+  assert_non_null(tacet_ref_new(rig->heap, shared));
+  tacet_shared_release(shared);
+  rig_leave(rig);
+  REPEAT_UNTIL(!value_is_alive(version), sleep_us(200U)); // With no routine to help
+  rig_free(rig);
+}
+
 static struct {
   atomic_bool over;
   atomic_size_t n_read;
@@ -325,6 +392,9 @@ int main(void)
       cmocka_unit_test(test_value_outlives_its_heap_and_the_rest_goes),
       cmocka_unit_test(test_scattered_orphan_stays_a_few_mappings),
       cmocka_unit_test(test_chain_of_orphans_goes_without_a_runtime),
+      cmocka_unit_test(test_orphan_goes_if_its_last_value_dies_as_it_shrinks),
+      cmocka_unit_test(test_dead_references_do_not_fill_the_table),
+      cmocka_unit_test(test_what_a_reference_holds_starts_a_cycle),
       cmocka_unit_test(test_readers_while_publishers_come_and_go),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -1,175 +1,129 @@
-#include "tracking/replica.h"
+// The way of a replicated heap: a second copy, which the log of stores keeps current.
+//
+// After a loss the whole pointer space is copied while the owner runs on. That copy is
+// blurred, but every word that changed under it is in the log, so a replay makes it
+// exact.
 
 #include "base/probe.h"
 #include "base/unchecked.h"
-#include "heap/heap.h"
-
-#include <tacet/barrier.h>
+#include "tracking/way.h"
 
 #include <string.h>
 
-/// Each half of the log takes this share of the pointer space's size.
-#define HALF_LOG_DIVISOR 8U
-
-/// The owner changes halves this early if it can, so that the log stays in the cache.
-#define CHANGE_AFTER_RECORDS 1024U
-
+#define STEP_PAGES (4U * MIB / PAGE_BYTES)
 #define PREFETCH_RECORDS 16U
 
-static TacetStoreRecord* half_at(const StoreLog* log, uint64_t position)
+static void replay_records(Tracker* tracker, Records records)
 {
-  return log->records + position / log->half_size % 2U * log->half_size;
-}
-
-static void start_half(TacetHeap* heap, uint64_t position)
-{
-  heap->log.half_start = position;
-  heap->front.log_next = half_at(&heap->log, position);
-  heap->front.log_end = heap->front.log_next + heap->log.half_size - 1U;
-}
-
-void replica_init(TacetHeap* heap, Arena* arena, size_t bytes)
-{
-  StoreLog* const log = &heap->log;
-  log->half_size = bytes / HALF_LOG_DIVISOR / sizeof(TacetStoreRecord);
-  log->records = arena_take(arena, 2U * log->half_size, sizeof(TacetStoreRecord));
-  heap->replica.memory = arena_take(arena, 1U, bytes);
-  if (log->records) {
-    start_half(heap, 0U);
-  }
-}
-
-static void declare_loss(StoreLog* log)
-{
-  // This must follow the position. A collector that saw the loss first would go on to
-  // replay records from before it over its fresh copy.
-
-  atomic_fetch_add_explicit(&log->losses, 1U, memory_order_release);
-}
-
-void store_log_publish(TacetHeap* heap)
-{
-  // A half's last record is never used, so that a position always names its own half.
-  StoreLog* const log = &heap->log;
-  size_t count =
-      log->half_size - 1U - (size_t)(heap->front.log_end - heap->front.log_next);
-  const bool full = heap->front.log_next == heap->front.log_end;
-  heap->stats.log_overflows += full && !log->full;
-  log->full = full;
-
-  // Acquire: the collector has finished with the other half before it is written again.
-  if (count >= min_size(CHANGE_AFTER_RECORDS, log->half_size / 4U) &&
-      atomic_load_explicit(&log->read, memory_order_acquire) >= log->half_start) {
-    log->filled[log->half_start / log->half_size % 2U] = count;
-    start_half(heap, log->half_start + log->half_size);
-    log->earlier_stores += count;
-    log->full = false;
-    count = 0U;
-  }
-  if (store_log_stores(log) != log->earlier_stores + count) {
-    scheduler_note_activity(&heap->pressure);
-  }
-  atomic_store_explicit(&log->stores, log->earlier_stores + count,
-                        memory_order_relaxed);
-  // Release: pairs with store_log_position().
-  atomic_store_explicit(&log->written, log->half_start + count, memory_order_release);
-  if (full) {
-    declare_loss(log);
-  }
-}
-
-void store_log_renew(TacetHeap* heap)
-{
-  store_log_publish(heap);
-  declare_loss(&heap->log);
-}
-
-void tacet_copy(TacetHeap* heap, void* to, const void* from, size_t size)
-{
-  if (!size) {
-    return;
-  }
-  memmove(to, from, size);
-  if (heap->front.log_end) {
-    const Words words = words_in(to, size);
-    for (size_t i = 0U; i < words.count; ++i) {
-      tacet_stored(heap, &words.first[i]);
-    }
-  }
-}
-
-/// Relaxed: only the caller writes it.
-static uint64_t read_position(const StoreLog* log)
-{
-  return atomic_load_explicit(&log->read, memory_order_relaxed);
-}
-
-static void set_read_position(StoreLog* log, uint64_t position)
-{
-  // Release: pairs with store_log_publish().
-  atomic_store_explicit(&log->read, position, memory_order_release);
-}
-
-uint64_t replica_backlog(const StoreLog* log)
-{
-  return store_log_position(log) - read_position(log);
-}
-
-static void replay_records(TacetHeap* heap, const TacetStoreRecord* records,
-                           size_t first, size_t end)
-{
-  Replica* const replica = &heap->replica;
-  const uintptr_t memory = (uintptr_t)heap_memory(heap);
-  const size_t size = heap->settings.bytes[TACET_POINTER_SPACE];
-  for (size_t i = first; i < end; ++i) {
-    const size_t ahead =
-        (uintptr_t)records[min_size(i + PREFETCH_RECORDS, end - 1U)].slot - memory;
-    __builtin_prefetch(replica->memory + (ahead < size ? ahead : 0U), 1);
+  const uintptr_t memory = (uintptr_t)tracker->space->memory;
+  const size_t size = tables_n_open(&tracker->space->supply.tables) * PAGE_BYTES;
+  size_t highest = 0U;
+  for (size_t i = 0U; i < records.count; ++i) {
+    const size_t next = min_size(i + PREFETCH_RECORDS, records.count - 1U);
+    const size_t ahead = (uintptr_t)records.first[next].slot - memory;
+    __builtin_prefetch(tracker->own_image + (ahead < size ? ahead : 0U), 1);
 
     // The barrier may be used on roots and locals too.
-    const size_t offset = (uintptr_t)records[i].slot - memory;
+    const size_t offset = (uintptr_t)records.first[i].slot - memory;
     if (offset <= size - sizeof(Word)) {
-      memcpy(replica->memory + offset, &records[i].value, sizeof(Word));
-      replica->extent = max_size(replica->extent, offset + sizeof(Word));
+      memcpy(tracker->own_image + offset, &records.first[i].value, sizeof(Word));
+      highest = max_size(highest, offset);
     }
   }
+  tracker->replica_pages = max_size(tracker->replica_pages, highest / PAGE_BYTES + 1U);
 }
 
-void replica_replay(TacetHeap* heap, uint64_t position)
+/// Replays one step's worth of the log before `end`, and returns whether that was all.
+static bool replay(Tracker* tracker, uint64_t end)
 {
-  StoreLog* const log = &heap->log;
-  for (uint64_t read = read_position(log); read < position;) {
-    const uint64_t half = read / log->half_size;
-    const bool last = half == position / log->half_size;
-    replay_records(heap, half_at(log, read), (size_t)(read % log->half_size),
-                   last ? (size_t)(position % log->half_size) : log->filled[half % 2U]);
-    read = last ? position : (half + 1U) * log->half_size;
-    set_read_position(log, read);
+  uint64_t position = store_log_read(&tracker->log);
+  if (position < end) {
+    replay_records(tracker, store_log_next(&tracker->log, &position, end));
+    store_log_release(&tracker->log, position);
   }
+  return position >= end;
 }
 
-bool replica_catch_up(TacetHeap* heap, size_t budget)
+static void copy_on(Tracker* tracker)
 {
-  Replica* const replica = &heap->replica;
-  const uint64_t losses = store_log_losses(&heap->log);
-  const uint64_t position = store_log_position(&heap->log);
-  if (losses != replica->losses) {
+  probe(STEP_SYNCING);
+  const size_t end =
+      min_size(tracker->replica_copied + STEP_PAGES, tracker->replica_to_copy);
+  for (size_t page = tracker->replica_copied; page < end; ++page) {
+    // Writing only what differs leaves alone the pages that were given back.
+    char* const twin = tracker->own_image + page * PAGE_BYTES;
+    const char* const real = tracker->space->memory + page * PAGE_BYTES;
+    if (unchecked_differ(twin, real, PAGE_BYTES)) {
+      unchecked_copy(twin, real, PAGE_BYTES);
+    }
+  }
+  tracker->replica_copied = end;
+}
+
+static bool catch_up(Tracker* tracker)
+{
+  const uint64_t losses = store_log_losses(&tracker->log);
+  const uint64_t position = store_log_position(&tracker->log);
+  if (losses != tracker->log_losses) {
     // The copy will see all that the log holds so far, and all that it lost.
-    set_read_position(&heap->log, position);
-    replica->losses = losses;
-    replica->copied = 0U;
-    replica->extent = max_size(round_up(replica->extent, PAGE_BYTES),
-                               pool_extent(&heap->spaces[0].pool) * PAGE_BYTES);
-    replica->to_copy = replica->extent;
+    store_log_release(&tracker->log, position);
+    tracker->log_losses = losses;
+    tracker->replica_copied = 0U;
+    tracker->replica_to_copy = tracker->replica_pages =
+        max_size(tracker->replica_pages, pool_extent(&tracker->space->pool));
   }
-  replica_replay(heap, position);
-
-  const size_t size = min_size(budget, replica->to_copy - replica->copied);
-  if (size) {
-    probe(STEP_SYNCING);
-    unchecked_copy(replica->memory + replica->copied,
-                   heap_memory(heap) + replica->copied, size);
-    replica->copied += size;
+  const bool replayed = replay(tracker, position) || replay(tracker, position);
+  if (tracker->replica_copied != tracker->replica_to_copy) {
+    copy_on(tracker);
   }
-  return replica->copied == replica->to_copy;
+  return replayed && tracker->replica_copied == tracker->replica_to_copy;
 }
+
+static Progress prepare(Tracker* tracker)
+{
+  if (tracker->errand.marker) {
+    return tracker_mark_log(tracker, tracker->errand.marker, false);
+  }
+  return catch_up(tracker) ? PROGRESS_DONE : PROGRESS_MORE;
+}
+
+static Progress capture(Tracker* tracker, uint64_t sequence, size_t budget)
+{
+  (void)sequence;
+  (void)budget;
+  if (tracker->errand.marker) {
+    return tracker_mark_log(tracker, tracker->errand.marker, true);
+  }
+  tracker->log_position = store_log_position(&tracker->log);
+  return PROGRESS_DONE;
+}
+
+static bool complete(Tracker* tracker)
+{
+  if (store_log_losses(&tracker->log) != tracker->log_losses) {
+    return false;
+  }
+  while (!replay(tracker, tracker->log_position)) {
+  }
+  return true;
+}
+
+/// The replica stands still while it is marked.
+static bool keep_up(Tracker* tracker, Marker* marker)
+{
+  if (!marker) {
+    (void)catch_up(tracker);
+  }
+  return true;
+}
+
+static void note_zeroed(Tracker* tracker, Block run)
+{
+  memset(tracker->own_image + (run.start - tracker->space->memory), 0, run.size);
+}
+
+const Way replica_way = {.prepare = prepare,
+                         .capture = capture,
+                         .complete = complete,
+                         .keep_up = keep_up,
+                         .note_zeroed = note_zeroed};

@@ -11,16 +11,11 @@
 #include <tacet/heap.h>
 
 #include <stdatomic.h>
+#include <stdbool.h>
 #include <stddef.h>
-#include <stdint.h>
 
 /// The user's, and the heap's own list of pins.
 #define ROOT_CAPACITY (TACET_MAX_ROOTS + 1U)
-
-typedef struct {
-  const Word* first;
-  size_t count;
-} Words;
 
 typedef struct {
   _Atomic(const void*) start;
@@ -31,16 +26,6 @@ typedef struct {
   atomic_size_t count;
   Root ranges[ROOT_CAPACITY];
 } Roots;
-
-/// Returns the aligned words within a range.
-static inline Words words_in(const void* start, size_t size)
-{
-  const size_t skip = (size_t) - (uintptr_t)start % sizeof(Word);
-  return size < skip + sizeof(Word)
-             ? (Words){NULL, 0U}
-             : (Words){(const Word*)(const void*)((const char*)start + skip),
-                       (size - skip) / sizeof(Word)};
-}
 
 static inline size_t roots_count(const Roots* roots)
 {
@@ -54,6 +39,17 @@ static inline Words roots_at(const Roots* roots, size_t index)
   return words_in(atomic_load_explicit(&root->start, memory_order_relaxed),
                   atomic_load_explicit(&root->size, memory_order_relaxed));
 }
+
+size_t roots_bytes(const Roots* roots);
+
+// These are the owner's, and return false if there is no room or no such root.
+
+bool roots_add(Roots* roots, const void* start, size_t size);
+bool roots_move(Roots* roots, const void* start, const void* new_start,
+                size_t new_size);
+
+/// The collector thread must be kept away.
+bool roots_remove(Roots* roots, const void* start);
 
 /// Forgets all but the first `count`, while the collector thread is kept away.
 void roots_truncate(Roots* roots, size_t count);

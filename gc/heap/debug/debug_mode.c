@@ -30,7 +30,7 @@ static size_t offset_in(TacetObject holder, const Word* word)
 
 static bool points_to_garbage(const TacetHeap* heap, const Word* word)
 {
-  return marker_colour(&heap->owner_marker, pointer_in(word)) == COLOUR_WHITE;
+  return marker_colour(&heap->takeover.trace.marker, pointer_in(word)) == COLOUR_WHITE;
 }
 
 static void check_atomic_word(TacetHeap* heap, const Word* word, TacetObject holder)
@@ -59,8 +59,8 @@ static void check_static_word(TacetHeap* heap, const Word* word)
 
 static void check_replica_word(TacetHeap* heap, const Word* word, TacetObject holder)
 {
-  const size_t offset = (uintptr_t)word - (uintptr_t)heap_memory(heap);
-  const Word* const twin = (const Word*)(const void*)(heap->replica.memory + offset);
+  const size_t offset = (uintptr_t)word - (uintptr_t)heap->spaces[0].memory;
+  const Word* const twin = (const Word*)(const void*)(heap->tracker.own_image + offset);
   if (*word != *twin && tacet_find_object(heap, pointer_in(word)).start &&
       count_report(heap)) {
     settings_log(
@@ -76,7 +76,8 @@ static void visit_live_words(TacetHeap* heap, TacetSpace which, WordFunc func)
   const Space* const space = &heap->spaces[which];
   for (size_t page = 0U; page < pool_extent(&space->pool); ++page) {
     const Shape shape = span_shape(&space->spans[page]);
-    if (!shape.n_pages || shape.size_class == CELL_CLASS) {
+    if (!pool_is_used(&space->pool, page) || !shape.n_pages ||
+        shape.size_class == CELL_CLASS) {
       continue;
     }
     const size_t size = slot_bytes(shape.size_class, shape.n_pages);
@@ -84,7 +85,7 @@ static void visit_live_words(TacetHeap* heap, TacetSpace which, WordFunc func)
       const TacetObject object =
           tacet_find_object(heap, space->memory + page * PAGE_BYTES + slot * size);
       if (object.start &&
-          marker_colour(&heap->owner_marker, object.start) == COLOUR_KEPT) {
+          marker_colour(&heap->takeover.trace.marker, object.start) == COLOUR_KEPT) {
         const Words words = words_in(object.start, object.size);
         for (size_t i = 0U; i < words.count; ++i) {
           func(heap, &words.first[i], object);
@@ -94,9 +95,26 @@ static void visit_live_words(TacetHeap* heap, TacetSpace which, WordFunc func)
   }
 }
 
+static bool has_garbage(Marker* marker)
+{
+  ViewCursor cursor = {0U, 0U};
+  ViewedSpan span = marker_next_span(marker, &cursor);
+  while (span.view && !span.view->n_dead) {
+    span = marker_next_span(marker, &cursor);
+  }
+  return span.view;
+}
+
+void debug_renew_replica(TacetHeap* heap)
+{
+  while (tracker_is_behind(&heap->tracker)) {
+    (void)tracker_keep_up(&heap->tracker, NULL);
+  }
+}
+
 void debug_inspect(TacetHeap* heap, Reach reach)
 {
-  if (marker_next_garbage(&heap->owner_marker, 0U) != NO_PAGE) {
+  if (has_garbage(&heap->takeover.trace.marker)) {
     visit_live_words(heap, TACET_ATOMIC_SPACE, check_atomic_word);
     for (size_t m = 0U; m < heap->n_watched; ++m) {
       for (size_t i = 0U; i < heap->watched[m].count; ++i) {
@@ -105,12 +123,10 @@ void debug_inspect(TacetHeap* heap, Reach reach)
     }
   }
 
-  if (heap->front.log_end) {
-    store_log_publish(heap);
-    // Between safe points a store may still be waiting for its tacet_stored().
-    if (reach == ROOTS_ONLY && store_log_losses(&heap->log) == heap->replica.losses) {
-      replica_replay(heap, store_log_position(&heap->log));
-      visit_live_words(heap, TACET_POINTER_SPACE, check_replica_word);
-    }
+  // Between safe points a store may still be waiting for its tacet_stored().
+  if (tracker_has_barrier(&heap->tracker) && reach == ROOTS_ONLY) {
+    (void)store_log_publish(&heap->tracker.log);
+    debug_renew_replica(heap); // After a loss that makes it equal, and shows nothing
+    visit_live_words(heap, TACET_POINTER_SPACE, check_replica_word);
   }
 }

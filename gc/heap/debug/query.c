@@ -1,9 +1,10 @@
 // What keeps an object alive, and what fills the heap.
 
+#include "heap/debug/query.h"
 #include "base/unchecked.h"
+#include "heap/collect.h"
 #include "heap/heap.h"
-#include "os/os.h"
-#include "runtime/runtime.h"
+#include "os/memory.h"
 
 #include <tacet/debug.h>
 
@@ -24,7 +25,7 @@ typedef struct {
 
 static void follow(Search* search, Words words, size_t parent)
 {
-  Marker* const seen = &search->heap->owner_marker;
+  Marker* const seen = &search->heap->takeover.trace.marker;
   for (size_t i = 0U; i < words.count; ++i) {
     const void* pointer = NULL;
     unchecked_copy(&pointer, &words.first[i], sizeof(pointer));
@@ -40,7 +41,11 @@ static void follow(Search* search, Words words, size_t parent)
 static size_t find_link(Search* search, const void* start)
 {
   TacetHeap* const heap = search->heap;
-  marker_view(&heap->owner_marker, heap->spaces, heap_memory(heap), UINT64_MAX);
+  Marker* const seen = &heap->takeover.trace.marker;
+  heap_end_parcels(heap); // Their marker is needed
+  marker_begin(seen, heap->spaces[0].memory, pool_extent(&heap->spaces[0].pool),
+               UINT64_MAX);
+  (void)marker_view(seen, SIZE_MAX);
   for (size_t i = 0U; i < roots_count(&heap->roots); ++i) {
     follow(search, roots_at(&heap->roots, i), FROM_ROOT);
   }
@@ -61,8 +66,9 @@ size_t tacet_why_alive(TacetHeap* heap, const void* object, const void** path,
 {
   const void* const start = tacet_find_object(heap, object).start;
   const size_t used = heap->stats.spaces[0].used + heap->stats.spaces[1].used;
-  const size_t size = used / TACET_GRANULE * sizeof(Link);
-  Search search = {heap, start ? os_reserve(size) : NULL, 0U};
+  const Block room =
+      start ? os_map_lazy(used / TACET_GRANULE * sizeof(Link)) : (Block){NULL, 0U};
+  Search search = {heap, (Link*)(void*)room.start, 0U};
   if (!search.links) {
     return 0U;
   }
@@ -78,7 +84,7 @@ size_t tacet_why_alive(TacetHeap* heap, const void* object, const void** path,
       path[position] = search.links[i].word;
     }
   }
-  os_unmap(search.links, size);
+  os_unmap(room);
   return length;
 }
 
@@ -101,11 +107,8 @@ static size_t count_next_size(const Space* space, size_t* size)
   return count;
 }
 
-void tacet_census(TacetHeap* heap, TacetCensusFunc func, void* data)
+void heap_count_objects(const TacetHeap* heap, TacetCensusFunc func, void* data)
 {
-  runtime_keep_away(heap); // So that no garbage is left for being claimed
-  tacet_collect(heap);
-  runtime_let_back(heap);
   for (unsigned s = 0U; s < 2U; ++s) {
     size_t size = 0U;
     for (size_t count = 0U; (count = count_next_size(&heap->spaces[s], &size));) {

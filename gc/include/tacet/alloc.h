@@ -13,6 +13,7 @@
 #include <tacet/front.h>
 #include <tacet/heap.h>
 
+#include <stdbool.h>
 #include <stddef.h>
 
 TACET_BEGIN_DECLS
@@ -58,6 +59,12 @@ static inline void* tacet_alloc_atomic(TacetHeap* heap, size_t size)
 /// Returns how many objects of `size` fit in `space` without a collection, in time
 /// proportional to the number of pages. [inside] [realtime]
 TACET_API size_t tacet_room(TacetHeap* heap, TacetSpace space, size_t size);
+
+/// Returns whether `count` objects of `size` fit in `space`, and collects first if that
+/// is needed, so that a caller can allocate all or nothing. False counts as one failed
+/// allocation. [inside] [realtime]
+TACET_API bool tacet_make_room(TacetHeap* heap, TacetSpace space, size_t size,
+                               size_t count);
 
 TACET_END_DECLS
 

@@ -1,4 +1,5 @@
-// The write barrier: needed on a replicated heap, and harmless on any other.
+// The write barrier: needed on a replicated or in-place heap, and harmless on any
+// other.
 //
 // It is needed wherever a pointer is written into, or cleared from, an object. Roots
 // and local variables need none, and reads never do.

@@ -70,6 +70,15 @@ typedef struct {
 /// Returns the object that `address` points at or into. [owner] [realtime]
 TACET_API TacetObject tacet_find_object(const TacetHeap* heap, const void* address);
 
+typedef struct {
+  const void* start;
+  size_t size;
+} TacetRange;
+
+/// Returns the addresses at which all objects of `space` lie, for as long as the heap
+/// lives. Nothing else does. [any] [realtime]
+TACET_API TacetRange tacet_space_range(const TacetHeap* heap, TacetSpace space);
+
 /// Finds the static data of the program or library that contains `address`.
 /// [any] [blocking]
 TACET_API TacetStatus tacet_find_static_data(const void* address, void** start,

@@ -26,7 +26,8 @@ typedef enum {
 } TacetSpace;
 
 typedef enum {
-  /// The collector copies the pointer space between blocks. Needs no barrier.
+  /// The collector copies the pointer space between blocks, or once that takes too
+  /// long, while they run. Needs no barrier.
   TACET_SNAPSHOT_HEAP,
 
   /// The collector keeps a replica, so the cost does not grow with the heap. Every
@@ -37,12 +38,19 @@ typedef enum {
   /// as it is needed, and allocation itself collects. Nothing on it is [realtime], and
   /// it logs no warnings.
   TACET_OFFLINE_HEAP,
+
+  /// Takes the same barrier as a replicated heap, but is marked where it lies, and so
+  /// needs no second copy.
+  TACET_IN_PLACE_HEAP,
 } TacetHeapKind;
 
 typedef enum {
   /// Collects at every safe point, poisons freed memory and logs pointers that the
   /// collector cannot see. Nothing on the heap is [realtime] then.
   TACET_HEAP_DEBUG = 1U << 0U,
+
+  /// Never has the kernel watch for written pages, however large a snapshot heap gets.
+  TACET_HEAP_NO_DIRTY_PAGES = 1U << 1U,
 } TacetHeapFlag;
 
 /// Receives one line, without a newline. Only a debug heap calls it from tacet_run().
@@ -50,20 +58,31 @@ typedef void (*TacetLogFunc)(void* data, const char* message);
 
 /// Options for a new heap. Set `struct_size`; zero is the default for the rest.
 ///
-/// Users can override a realtime heap's options through TACET_POINTER_HEAP,
-/// TACET_ATOMIC_HEAP, TACET_REHEARSAL and TACET_DEBUG in the environment, or for the
-/// heaps named "poly" alone through TACET_POLY_POINTER_HEAP and so on.
+/// A space with no size grows and shrinks by itself. Users can override a realtime
+/// heap's options through TACET_POINTER_HEAP, TACET_ATOMIC_HEAP, TACET_CEILING,
+/// TACET_REHEARSAL, TACET_DIRTY_PAGES and TACET_DEBUG in the environment, or for the
+/// heaps named "poly" alone through TACET_POLY_CEILING and so on.
 typedef struct {
   size_t struct_size;   ///< sizeof(TacetHeapOptions).
   const char* name;     ///< For messages and overrides. Copied.
-  size_t pointer_bytes; ///< Size of the pointer space. Default 1 MiB.
-  size_t atomic_bytes;  ///< Size of the atomic space. Default 4 MiB.
+  size_t pointer_bytes; ///< A fixed size for the pointer space.
+  size_t atomic_bytes;  ///< A fixed size for the atomic space.
   TacetLogFunc log;     ///< Where warnings go. Default stderr.
   void* log_data;       ///< Passed to `log`.
-  double rehearsal;     ///< Seconds between rehearsals, negative for none. Default 1.
+
+  /// If positive, the owner rehearses its dearest snapshot every so many seconds. By
+  /// default it does so only if no gap could hold one, and if negative, never.
+  double rehearsal;
+
   TacetHeapKind kind;
   uint32_t flags;         ///< TacetHeapFlag bits.
   int64_t audio_priority; ///< The audio thread's realtime priority, if known.
+
+  // For the spaces that grow. What is ready can be allocated at once with no page
+  // fault.
+  size_t pointer_ready; ///< Default 128 KiB, or more if the heap has needed it.
+  size_t atomic_ready;  ///< Default 256 KiB, or more if the heap has needed it.
+  size_t ceiling_bytes; ///< Default 1 GiB of pointer space and 2 GiB of atomic.
 } TacetHeapOptions;
 
 /// Creates a heap, and with the first one the runtime. `options` may be null.
@@ -90,6 +109,10 @@ typedef void (*TacetRunFunc)(void* data);
 /// or 0 for set-up work. Calls on one heap do not nest. [owner] [realtime]
 TACET_API void tacet_run(TacetHeap* heap, double seconds, TacetRunFunc func,
                          void* data);
+
+/// Does now what set-up work has left for the other threads: collects its garbage, and
+/// readies the memory that the next block may need. Not [inside]. [owner] [blocking]
+TACET_API void tacet_prepare(TacetHeap* heap);
 
 /// Lets the heap collect now if it is about to run out. Call it between the slices of
 /// a long block, where the roots reach all that is needed. [inside] [realtime]

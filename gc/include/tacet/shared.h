@@ -7,7 +7,7 @@
 // Nothing that a value reaches may change, have a finalizer, or point into a plugin's
 // code or static data, since the plugin may be unloaded first.
 //
-// The collector thread frees dead values. If no realtime heap exists there is none, and
+// The runtime frees dead values. If no realtime heap exists there is no runtime, and
 // any call here or in <tacet/registry.h> that gives up the last count blocks to do it.
 
 #ifndef TACET_SHARED_H

@@ -1,4 +1,4 @@
-// Stops the collector thread dead at a chosen step, as a starved scheduler could.
+// Stops a thread of the runtime dead at a chosen step, as a starved scheduler could.
 
 #ifndef TACET_TEST_FREEZER_H
 #define TACET_TEST_FREEZER_H
@@ -7,11 +7,14 @@
 
 #include <stdbool.h>
 
-/// Freezes the collector thread the next time that it reaches `step`.
+/// Freezes the thread that next reaches `step`.
 void freeze_at(Step step);
 
 bool is_frozen(void);
 
 void thaw(void);
+
+/// Lets the frozen thread go on, and returns once it is frozen again at `step`.
+void thaw_until(Step step);
 
 #endif

@@ -1,7 +1,7 @@
 #include "support/rig.h"
 
-#include "base/bits.h"
-#include "os/os.h"
+#include "heap/heap.h"
+#include "os/time.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -74,6 +74,18 @@ void rig_idle(Rig* rig)
   rig_enter(rig);
   tacet_leave(rig->heap, 0.1);
   rig_leave_gap(rig);
+}
+
+void rig_leave_in_time(Rig* rig)
+{
+  rig_leave(rig);
+  sleep_us((unsigned)(BLOCK_SECONDS * 1e6));
+}
+
+void rig_keep_time(Rig* rig)
+{
+  REPEAT_UNTIL(mutator_pace(&rig->heap->mutator) == PACE_REALTIME,
+               (rig_enter(rig), rig_leave_in_time(rig)));
 }
 
 void rig_leave_gap(Rig* rig)

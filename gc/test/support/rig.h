@@ -3,6 +3,8 @@
 #ifndef TACET_TEST_RIG_H
 #define TACET_TEST_RIG_H
 
+#include "base/bits.h"
+
 #include <tacet/embed.h>
 #include <tacet/tacet.h>
 
@@ -17,8 +19,6 @@
 
 #include <cmocka.h>
 
-#define KIB ((size_t)1 << 10U)
-#define MIB ((size_t)1 << 20U)
 #define N_RIG_ROOTS 32U
 #define BLOCK_SECONDS (64.0 / 48000.0)
 
@@ -49,6 +49,12 @@ void rig_leave(Rig* rig);
 
 /// Runs an empty block, and leaves the collector thread a gap after it.
 void rig_idle(Rig* rig);
+
+/// Ends a block, and waits until its time is up, as a host does that keeps real time.
+void rig_leave_in_time(Rig* rig);
+
+/// Runs empty blocks until the heap knows that its host keeps real time.
+void rig_keep_time(Rig* rig);
 
 /// Sleeps for 25 us to 3 ms, so that some gaps hold a snapshot even on a slow machine.
 void rig_leave_gap(Rig* rig);

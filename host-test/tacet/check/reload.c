@@ -25,8 +25,8 @@ static int list_library(struct dl_phdr_info* info, size_t size, void* data)
   (void)size;
   Libraries* const others = data;
   const char* const path = info->dlpi_name;
-  if (path[0] == '/' && !strstr(path, others->bundle) &&
-      !strstr(path, "/libtacet.so") && others->count < MAX_LIBRARIES) {
+  if (path[0] == '/' && !strstr(path, others->bundle) && !strstr(path, "/libtacet") &&
+      others->count < MAX_LIBRARIES) {
     others->paths[others->count++] = path;
   }
   return 0;

@@ -34,17 +34,19 @@ class Alone(unittest.TestCase):
             LD_DEBUG="libs",
         )
         self.assertEqual(result.returncode, 0, result.stdout[-2000:])
-        loaded = re.findall(r"calling init: (.*/libtacet\.so.*)", result.stdout)
+        loaded = re.findall(r"calling init: (.*/libtacet[-.].*)", result.stdout)
         return Sound(output), [Path(path).relative_to(self.folder) for path in loaded]
 
     def test_a_bundle_brings_its_own_collector(self):
         sound, loaded = self.render(["poly"])
         self.assertEqual(sound.fault(pitches("poly")), "")
-        self.assertEqual(loaded, [Path("home of poly/tacet-poly.lv2/libtacet.so.0")])
+        bundle = Path("home of poly/tacet-poly.lv2")
+        self.assertEqual(loaded, [bundle / "libtacet.so.0", bundle / "libtacet-1.so"])
 
     def test_two_bundles_share_the_runtime_and_its_registry(self):
         for chain in (["tuning", "poly"], ["poly", "tuning"]):
             with self.subTest(chain):
                 sound, loaded = self.render(chain, f"--set=scale={SCALE}")
                 self.assertEqual(sound.fault(pitches("poly", tuned=True)), "")
-                self.assertEqual([p.parts[0] for p in loaded], [f"home of {chain[0]}"])
+                homes = [path.parts[0] for path in loaded]
+                self.assertEqual(homes, [f"home of {chain[0]}"] * 2)

@@ -121,7 +121,7 @@ static void play_in_a_crowd(const void* unused)
   for (unsigned i = 0; i < SEATS; ++i) {
     sit_down(&seats[i], &parts[i % PARTS]);
   }
-  process_expect_threads(threads_alone + 1U); // One collector for them all.
+  process_expect_threads(threads_alone + 3U); // One runtime for them all.
 
   pthread_t threads[2];
   char identities[2];

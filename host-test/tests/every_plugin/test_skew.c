@@ -10,7 +10,7 @@
 
 #define EQUAL_HZ 277.183 // Note 61,
 #define WIDE_HZ 293.665  // and the same with the steps of wide.scl.
-#define ON_ITS_OWN "runs on its own"
+#define THREADS_PER_RUNTIME 3U
 
 /// Plays through several times its heap, and expects every sample to tell `hertz`.
 static void expect_testimony(Rig* witness, double hertz)
@@ -34,38 +34,36 @@ static void expect_testimony(Rig* witness, double hertz)
 
 static void expect_runtimes(unsigned count)
 {
-  process_expect_threads(1U + count);
-  if (process_mapped_files("/libtacet.so") != count) {
-    trial_fail("%u copies of the collector are loaded, not %u",
-               process_mapped_files("/libtacet.so"), count);
+  process_expect_threads(1U + count * THREADS_PER_RUNTIME);
+  const unsigned collectors = process_mapped_files("/libtacet-");
+  const unsigned registries = process_mapped_files("/libtacet.so");
+  if (collectors != count || registries != (count > 0U)) {
+    trial_fail("%u collectors and %u registries are loaded, for %u runtimes",
+               collectors, registries, count);
   }
 }
 
-static void meet(const char* name, bool compatible, bool witness_first,
+static void meet(const char* name, bool same_level, bool witness_first,
                  bool witness_stays)
 {
   trial_scene("the witness comes %s and goes %s", witness_first ? "first" : "second",
               witness_stays ? "second" : "first");
   const Subject ours = cast_member("tuning");
   const Subject theirs = cast_member(name);
-  const unsigned notices = cast_logged(ON_ITS_OWN);
 
   Rig* const first = rig_open(witness_first ? &theirs : &ours, (Habits){0});
   Rig* const second = rig_open(witness_first ? &ours : &theirs, (Habits){0});
   Rig* const witness = witness_first ? first : second;
   Rig* tuning = witness_first ? second : first;
-  expect_runtimes(compatible ? 1U : 2U);
-  expect_testimony(witness, compatible ? WIDE_HZ : EQUAL_HZ);
-  if (cast_logged(ON_ITS_OWN) - notices != (compatible ? 0U : 1U)) {
-    trial_fail("%u lines say \"" ON_ITS_OWN "\"", cast_logged(ON_ITS_OWN) - notices);
-  }
+  expect_runtimes(same_level ? 1U : 2U);
+  expect_testimony(witness, WIDE_HZ);
 
   rig_free(witness_stays ? tuning : witness);
   expect_runtimes(1U);
   if (witness_stays) {
     expect_testimony(witness, EQUAL_HZ);
     tuning = rig_open(&ours, (Habits){0});
-    expect_testimony(witness, compatible ? WIDE_HZ : EQUAL_HZ);
+    expect_testimony(witness, WIDE_HZ);
     rig_free(witness);
   }
   Take take = rig_play_music(tuning, 0.1);
@@ -81,13 +79,13 @@ static void meet_in_every_order(const void* name)
   }
 }
 
-static void test_a_compatible_release_shares_the_runtime(void** state)
+static void test_a_release_of_this_level_shares_the_runtime(void** state)
 {
   (void)state;
   assert_true(cast_trial(meet_in_every_order, "witness-newer"));
 }
 
-static void test_an_incompatible_release_runs_on_its_own(void** state)
+static void test_a_release_with_more_functions_shares_the_registry(void** state)
 {
   (void)state;
   assert_true(cast_trial(meet_in_every_order, "witness-next"));
@@ -96,8 +94,8 @@ static void test_an_incompatible_release_runs_on_its_own(void** state)
 int main(void)
 {
   const struct CMUnitTest tests[] = {
-      cmocka_unit_test(test_a_compatible_release_shares_the_runtime),
-      cmocka_unit_test(test_an_incompatible_release_runs_on_its_own),
+      cmocka_unit_test(test_a_release_of_this_level_shares_the_runtime),
+      cmocka_unit_test(test_a_release_with_more_functions_shares_the_registry),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

@@ -11,7 +11,8 @@ from pathlib import Path
 from .source import Error
 
 LIBDIR = Path(__file__).resolve().parents[3]
-COLLECTOR = "libtacet.so.0"
+COLLECTOR = "libtacet.so"  # A link to the file that a plugin needs.
+REGISTRY = "libtacet.so.0"
 
 CFLAGS = """
     -O2 -std=c11 -D_GNU_SOURCE -fPIC -fvisibility=hidden
@@ -63,7 +64,8 @@ def compile_bundle(program: Program, binary: str, work: Path) -> Path:
     linker = [*cc, *LDFLAGS, *objects, *libraries]
     shared = ["-shared", "-Wl,--version-script=exports.map"]
     run([*linker, *shared, "-o", f"bundle/{binary}"], work)
-    shutil.copy(LIBDIR / COLLECTOR, bundle)
+    shutil.copy((LIBDIR / COLLECTOR).resolve(), bundle)
+    shutil.copy(LIBDIR / REGISTRY, bundle)
 
     # Linked as a program, a plugin of the kit writes its own Turtle.
     run([*linker, "-o", "describe"], work)

@@ -10,8 +10,12 @@ has_window = true # Whether the plugin has the flag TACET_WINDOW
 bundle = get_option('lv2dir') / name + '.lv2'
 
 tacet = dependency('tacet-lv2')
-collector = tacet.get_variable('collector').replace('\\ ', ' ')
 window = has_window ? tacet.get_variable('window').replace('\\ ', ' ') : ''
+# Two paths with a space between them. A space within one has a backslash before it.
+collector = []
+foreach path : tacet.get_variable('collector').replace('\\ ', '\t').split(' ')
+  collector += path.replace('\t', ' ')
+endforeach
 headers = tacet.get_variable('includedir').replace('\\ ', ' ')
 
 code = static_library(
@@ -33,7 +37,7 @@ shared_module(
 
 # Bundles in one host share whichever copy of the collector is loaded first.
 copies = []
-foreach file : [collector] + factory_files
+foreach file : collector + factory_files
   copies += custom_target(
     input: file, output: '@PLAINNAME@', command: ['cp', '@INPUT@', '@OUTPUT@'],
     install: true, install_dir: bundle)

@@ -1,0 +1,3 @@
+#include "base/probe.h"
+
+_Atomic(ProbeFunc) collector_probe;

@@ -1,0 +1,45 @@
+// Loaded programs and libraries, as roots and as memory that the audio thread touches.
+
+#include "os/module.h"
+#include "heap/heap.h"
+
+#include <tacet/embed.h>
+
+TacetStatus tacet_find_static_data(const void* address, void** start, size_t* size)
+{
+  // Of several writable segments, the one with the address, or else the last.
+  OsSegment segments[OS_MAX_SEGMENTS];
+  const size_t count = os_module_segments(address, segments);
+  TacetStatus status = TACET_NOT_FOUND;
+  for (size_t i = 0U; i < count; ++i) {
+    if (segments[i].writable) {
+      *start = segments[i].start;
+      *size = segments[i].size;
+      status = TACET_SUCCESS;
+      if ((uintptr_t)address - (uintptr_t)*start < *size) {
+        break;
+      }
+    }
+  }
+  return status;
+}
+
+TacetStatus tacet_prepare_module(TacetHeap* heap, const void* address)
+{
+  if (!os_prefault_module(address)) {
+    return TACET_NOT_FOUND;
+  }
+  void* start = NULL;
+  size_t size = 0U;
+  if (heap->n_watched < MAX_WATCHED_MODULES &&
+      !tacet_find_static_data(address, &start, &size)) {
+    const Words words = words_in(start, size);
+    for (size_t i = 0U; i < heap->n_watched; ++i) {
+      if (heap->watched[i].first == words.first) {
+        return TACET_SUCCESS;
+      }
+    }
+    heap->watched[heap->n_watched++] = words;
+  }
+  return TACET_SUCCESS;
+}

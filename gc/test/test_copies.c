@@ -1,0 +1,258 @@
+// Who copies a heap and when: rehearsals, turns, and the change to dirty pages.
+
+#include "heap/heap.h"
+#include "os/memory.h"
+#include "support/freezer.h"
+#include "support/graph.h"
+#include "support/list.h"
+#include "tracking/turn.h"
+
+#define OUTGROWN "outgrown the gaps"
+
+/// Blocks so short that any host keeps real time.
+#define TINY_SECONDS 1e-6
+
+static void run_block(Rig* rig, double seconds)
+{
+  rig_enter(rig);
+  tacet_leave(rig->heap, seconds);
+}
+
+static void test_collector_rehearses_where_there_are_gaps(void** state)
+{
+  (void)state;
+  Rig* const rig = rig_new((TacetHeapOptions){.pointer_bytes = 256U * KIB});
+  Rig* const never = rig_new((TacetHeapOptions){.rehearsal = -1.0});
+  REPEAT_UNTIL(rig->stats->rehearsals && never->stats->collections,
+               (run_block(never, 0.002), run_block(rig, 0.002), sleep_us(2000U)));
+  assert_int_equal(rig->stats->rehearsal_ns, 0U);
+  assert_int_equal(never->stats->rehearsals, 0U);
+  rig_free(rig);
+  rig_free(never);
+}
+
+/// Leaves no gap at all, and keeps real time.
+static void run_without_gap(Rig* rig, size_t garbage)
+{
+  assert_non_null(tacet_alloc_atomic(rig->heap, garbage));
+  sleep_us(300U);
+  tacet_leave(rig->heap, 300e-6);
+  rig_enter(rig);
+}
+
+static void test_owner_rehearses_where_there_are_none(void** state)
+{
+  (void)state;
+  Rig* const rig = rig_new(
+      (TacetHeapOptions){.pointer_bytes = MIB, .flags = TACET_HEAP_NO_DIRTY_PAGES});
+  rig_enter(rig);
+  REPEAT_UNTIL(rig->stats->rehearsal_ns, run_without_gap(rig, 4U * KIB));
+  assert_int_not_equal(rig->stats->rehearsals, 0U);
+  rig_free(rig);
+}
+
+static void test_unconditional_rehearsals_keep_time(void** state)
+{
+  (void)state;
+  Rig* const rigs[] = {rig_new((TacetHeapOptions){.rehearsal = 100.0}),
+                       rig_new((TacetHeapOptions){.rehearsal = 50.0})};
+  for (size_t i = 0U; i < 2U; ++i) {
+    for (size_t block = 0U; block < 1040U; ++block) {
+      run_block(rigs[i], 1.0); // Flat out, so it needs no turn
+    }
+    assert_int_equal(rigs[i]->stats->rehearsals, 10U * (i + 1U));
+    assert_true(rigs[i]->stats->rehearsal_ns > 0U);
+    rig_free(rigs[i]);
+  }
+}
+
+static void test_no_copy_twice_in_a_row_or_after_a_slow_block(void** state)
+{
+  (void)state;
+  Rig* const rig = rig_new((TacetHeapOptions){.rehearsal = 1e-9});
+  bool paid_last = false;
+  REPEAT_UNTIL(rig->stats->rehearsals >= 100U, {
+    const uint64_t before = rig->stats->rehearsals;
+    run_block(rig, 10.0);
+    const bool paid = rig->stats->rehearsals > before;
+    assert_false(paid && paid_last);
+    paid_last = paid;
+  });
+
+  run_block(rig, 10.0);
+  const uint64_t before = rig->stats->rehearsals;
+  const double usual_us =
+      (double)rig->heap->timing.usual * rig->heap->ns_per_tick / 1000.0;
+  rig_enter(rig);
+  sleep_us(1000U + 3U * (unsigned)usual_us);
+  tacet_leave(rig->heap, 10.0);
+  assert_int_equal(rig->stats->rehearsals, before);
+  rig_free(rig);
+}
+
+static void test_a_turn_ends_by_itself(void** state)
+{
+  (void)state;
+  _Atomic uint64_t end = 0U;
+  assert_true(turn_take(&end, 1000U, 10U, 100U));
+  assert_false(turn_take(&end, 1009U, 10U, 100U));
+  assert_true(turn_take(&end, 1010U, 10U, 100U));
+  end = UINT64_MAX; // Damage
+  assert_true(turn_take(&end, 1011U, 10U, 100U));
+}
+
+static void test_heaps_take_turns(void** state)
+{
+  (void)state;
+  Rig* const rigs[] = {rig_new((TacetHeapOptions){.rehearsal = 1e-9}),
+                       rig_new((TacetHeapOptions){.rehearsal = 1e-9})};
+  const uint64_t period = (uint64_t)heap_ticks_in(rigs[0]->heap, 0.001);
+  uint64_t last_began = 0U;
+  size_t i = 0U;
+  REPEAT_UNTIL(rigs[0]->stats->rehearsals >= 5U && rigs[1]->stats->rehearsals >= 5U, {
+    Rig* const rig = rigs[++i / 3U % 2U];
+    const uint64_t before = rig->stats->rehearsals;
+    sleep_us(i % 3U ? 500U : 1100U); // Twice as fast as real time at most
+    const uint64_t began = os_ticks();
+    run_block(rig, 0.001);
+    if (rig->stats->rehearsals > before) {
+      assert_true(os_ticks() - last_began >= 2U * period);
+      last_began = began;
+    }
+  });
+  rig_free(rigs[0]);
+  rig_free(rigs[1]);
+}
+
+static bool kernel_has_dirty_pages(void)
+{
+  const Block page = os_map_lazy(PAGE_BYTES);
+  OsWatch watch;
+  const bool offered = os_watch_start(&watch, page);
+  os_watch_stop(&watch);
+  os_unmap(page);
+  return offered;
+}
+
+#define LIST_BYTES (12U * MIB)
+
+static void* list;
+
+static void run_block_of(Rig* rig, Graph* graph, unsigned gap_us)
+{
+  rig_enter(rig);
+  graph_run_block(graph);
+  assert_non_null(tacet_alloc_atomic(rig->heap, 2U * KIB));
+  if (list) {
+    list_stir(rig, &list);
+  }
+  tacet_leave(rig->heap, TINY_SECONDS);
+  if (gap_us) {
+    sleep_us(gap_us);
+  }
+}
+
+static atomic_bool has_protected;
+
+static void note_protection(Step step)
+{
+  if (step == STEP_PROTECTED) {
+    has_protected = true;
+  }
+}
+
+/// Makes a large heap, and leaves no gap until it has changed its way or said why not.
+static Rig* outgrow(uint32_t flags, Graph** graph)
+{
+  Rig* const rig = rig_new((TacetHeapOptions){.flags = flags, .rehearsal = -1.0});
+  *graph = graph_new(rig, 500U + flags, 192U * KIB);
+  list_build(rig, &list, LIST_BYTES);
+  rig_keep_time(rig);
+  has_protected = false;
+  collector_probe = note_protection;
+  graph_set_dawdle(*graph, 200U);
+  REPEAT_UNTIL(has_protected || rig_logged(rig, OUTGROWN),
+               run_block_of(rig, *graph, 0U));
+  graph_set_dawdle(*graph, 0U);
+  return rig;
+}
+
+static void finish(Rig* rig, Graph* graph)
+{
+  graph_verify(graph);
+  rig_free(rig);
+  graph_free(graph);
+}
+
+static void expect_advice(Rig* rig, Graph* graph, const char* advice)
+{
+  graph_set_dawdle(graph, 200U);
+  REPEAT_UNTIL(rig->stats->block_snapshots >= 2U, run_block_of(rig, graph, 0U));
+  assert_false(has_protected);
+  assert_int_equal(rig_logged(rig, OUTGROWN), 1U);
+  assert_int_equal(rig_logged(rig, advice), 1U);
+  list_verify(&list, LIST_BYTES);
+  finish(rig, graph);
+}
+
+static void test_outgrown_heap_says_once_what_to_do(void** state)
+{
+  (void)state;
+  Graph* graph = NULL;
+  Rig* const rig = outgrow(TACET_HEAP_NO_DIRTY_PAGES, &graph);
+  expect_advice(rig, graph, "turn dirty pages back on");
+}
+
+static void test_outgrown_heap_changes_to_dirty_pages_and_back(void** state)
+{
+  (void)state;
+  Graph* graph = NULL;
+  Rig* const rig = outgrow(0U, &graph);
+  if (!kernel_has_dirty_pages()) {
+    expect_advice(rig, graph, "Linux 6.7");
+    return;
+  }
+  size_t n = 0U;
+  REPEAT_UNTIL(rig->stats->dirty_snapshots >= 4U,
+               run_block_of(rig, graph, ++n % 8U ? 0U : 2000U));
+  assert_int_equal(rig_logged(rig, OUTGROWN), 0U);
+  graph_verify(graph);
+
+  // Frozen with pages protected, it costs the owner faults and nothing else.
+  freeze_at(STEP_PROTECTED);
+  REPEAT_UNTIL(is_frozen(), run_block_of(rig, graph, 20U));
+  for (size_t i = 0U; i < 200U; ++i) {
+    run_block_of(rig, graph, 0U);
+  }
+  tacet_collect(rig->heap);
+  thaw();
+  const uint64_t dirty = rig->stats->dirty_snapshots;
+  REPEAT_UNTIL(rig->stats->dirty_snapshots > dirty, run_block_of(rig, graph, 500U));
+  list_verify(&list, LIST_BYTES);
+  graph_verify(graph);
+
+  rig_enter(rig);
+  list = NULL;
+  rig_leave(rig);
+  graph_drop_all(graph);
+  tacet_collect(rig->heap);
+  const uint64_t plain = rig->stats->gap_snapshots - rig->stats->dirty_snapshots;
+  REPEAT_UNTIL(rig->stats->gap_snapshots - rig->stats->dirty_snapshots > plain,
+               run_block_of(rig, graph, 500U));
+  finish(rig, graph);
+}
+
+int main(void)
+{
+  const struct CMUnitTest tests[] = {
+      cmocka_unit_test(test_collector_rehearses_where_there_are_gaps),
+      cmocka_unit_test(test_owner_rehearses_where_there_are_none),
+      cmocka_unit_test(test_unconditional_rehearsals_keep_time),
+      cmocka_unit_test(test_no_copy_twice_in_a_row_or_after_a_slow_block),
+      cmocka_unit_test(test_a_turn_ends_by_itself),
+      cmocka_unit_test(test_heaps_take_turns),
+      cmocka_unit_test(test_outgrown_heap_says_once_what_to_do),
+      cmocka_unit_test(test_outgrown_heap_changes_to_dirty_pages_and_back),
+  };
+  return cmocka_run_group_tests(tests, NULL, NULL);
+}

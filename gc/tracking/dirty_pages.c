@@ -1,0 +1,150 @@
+// The way of a heap with no barrier that has outgrown the gaps, after Crestani.
+//
+// Pages are protected and then copied while the owner runs. Further passes copy those
+// that it has written meanwhile, until so few are left that the last pass fits a gap.
+//
+// The owner pays a minor fault for each protected page that it writes. So protection
+// lasts only while the copy does, and what it wrote in recent cycles is copied last.
+
+#include "base/probe.h"
+#include "tracking/way.h"
+
+#define STEP_GROUPS 16U
+#define GAP_PAGES 128U
+#define MAX_PASSES 8U
+
+/// A group of pages stays hot for this many cycles after it was seen to be written.
+#define FULL_HEAT 4U
+
+enum {
+  COLD_PASS,
+  HOT_PASS,
+  FIRST_REPEAT
+};
+
+bool dirty_pages_offered(Tracker* tracker)
+{
+  if (!tracker->watch.watching && !tracker->watch_refused) {
+    tracker->watch_refused =
+        !tracker->options.may_protect ||
+        !os_watch_start(&tracker->watch,
+                        tracker->space->supply.tables.reservation->mapping);
+  }
+  return !tracker->watch_refused;
+}
+
+static Block range_of(const Tracker* tracker, size_t first, size_t end)
+{
+  return (Block){tracker->space->memory + first * PAGE_BYTES,
+                 (end - first) * PAGE_BYTES};
+}
+
+static void note_written(Tracker* tracker, size_t first, size_t end)
+{
+  // Pages above those were never protected, and nor were empty ones ever written.
+  end = min_size(end, tracker->protected_pages);
+  const Pool* const pool = &tracker->space->pool;
+  for (size_t count = 0U; (count = pool_next_used(pool, &first, end)); first += count) {
+    tracker->n_written += count;
+    tracker->provenance.n_faults += count;
+    for (size_t i = first / WORD_BITS; i < words_for(first + count); ++i) {
+      pool->groups[i].heat = FULL_HEAT;
+    }
+  }
+}
+
+/// Protects and transfers the first written pages before `end`, and moves past them.
+static bool take_written(Tracker* tracker, size_t end)
+{
+  OsWritten written;
+  const Block range = range_of(tracker, tracker->next_page, end);
+  if (!os_take_written(&tracker->watch, range, &written)) {
+    tracker->watch_refused = true;
+    return false;
+  }
+  probe(STEP_PROTECTED);
+  for (size_t i = 0U; i < written.count; ++i) {
+    size_t first =
+        (size_t)(written.runs[i].start - tracker->space->memory) / PAGE_BYTES;
+    const size_t run_end = min_size(first + written.runs[i].size / PAGE_BYTES,
+                                    tracker->space->pool.n_pages);
+    if (tracker->pass >= FIRST_REPEAT) {
+      note_written(tracker, first, run_end);
+    }
+    // Which pages are used is read after the protection, so a later use is a write.
+    tracker_transfer(tracker, &first, run_end, SIZE_MAX);
+  }
+  tracker->next_page += written.searched / PAGE_BYTES;
+  tracker->protected_pages = max_size(tracker->protected_pages, tracker->next_page);
+  return true;
+}
+
+/// Takes one step through the groups that belong to this one of the first two passes.
+static bool take_groups(Tracker* tracker, size_t extent)
+{
+  PageGroup* const groups = tracker->space->pool.groups;
+  const bool hot = tracker->pass == HOT_PASS;
+  size_t first = tracker->next_page / WORD_BITS;
+  while (first < words_for(extent) && (groups[first].heat > 0U) != hot) {
+    ++first;
+  }
+  size_t end = first;
+  while (end < min_size(first + STEP_GROUPS, words_for(extent)) &&
+         (groups[end].heat > 0U) == hot) {
+    groups[end++].heat -= hot;
+  }
+  tracker->next_page = first * WORD_BITS;
+  while (tracker->next_page < min_size(end * WORD_BITS, extent)) {
+    if (!take_written(tracker, min_size(end * WORD_BITS, extent))) {
+      return false;
+    }
+  }
+  return true;
+}
+
+static Progress prepare(Tracker* tracker)
+{
+  // A repeat finds few pages, so it can search further in one step.
+  const size_t extent = pool_extent(&tracker->space->pool);
+  const size_t reach = tracker->next_page + 16U * STEP_GROUPS * WORD_BITS;
+  if (tracker->next_page < extent &&
+      !(tracker->pass < FIRST_REPEAT
+            ? take_groups(tracker, extent)
+            : take_written(tracker, min_size(extent, reach)))) {
+    return PROGRESS_FAILED;
+  }
+  if (tracker->next_page < extent) {
+    return PROGRESS_MORE;
+  }
+  if (tracker->pass >= FIRST_REPEAT &&
+      (tracker->n_written <= GAP_PAGES || tracker->pass == MAX_PASSES)) {
+    return PROGRESS_DONE;
+  }
+  ++tracker->pass;
+  tracker->next_page = tracker->n_written = 0U;
+  return PROGRESS_MORE;
+}
+
+/// A spoilt capture is one more pass, which leaves less for the next.
+static Progress capture(Tracker* tracker, uint64_t sequence, size_t budget)
+{
+  (void)budget;
+  const size_t extent = pool_extent(&tracker->space->pool);
+  while (tracker->next_page < extent) {
+    if (!take_written(tracker, extent) ||
+        !mutator_is_still(tracker->mutator, sequence)) {
+      return PROGRESS_FAILED;
+    }
+  }
+  return PROGRESS_DONE;
+}
+
+static void end(Tracker* tracker)
+{
+  if (tracker->protected_pages) {
+    os_unprotect(&tracker->watch, range_of(tracker, 0U, tracker->protected_pages));
+    tracker->protected_pages = 0U;
+  }
+}
+
+const Way dirty_pages_way = {.prepare = prepare, .capture = capture, .end = end};
