@@ -11,13 +11,23 @@ import wave
 from pathlib import Path
 from types import SimpleNamespace
 from typing import Any, Iterator
+from unittest import mock
 
 import numpy as np
 import tacet_jack
 from probe_case import ProbeCase
 from tacet_jack import PATIENCE, background, jack, wait_until
 from tacet_sound import Samples
-from tacet_test import TACET
+from tacet_test import BUILD, TACET
+
+HELPERS = BUILD / "host-test/tests/command"
+
+
+def preloading(library: str) -> Any:
+    """Return a context in which programs start with a library of these tests."""
+    return mock.patch.dict(
+        os.environ, LD_PRELOAD=f"lib{library}.so", LD_LIBRARY_PATH=str(HELPERS)
+    )
 
 
 def read_take(path: Path) -> Samples:

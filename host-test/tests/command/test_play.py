@@ -5,16 +5,13 @@ import os
 import re
 import signal
 import subprocess
-from unittest import mock
 
 import numpy as np
-from play_case import PlayCase
+from play_case import HELPERS, PlayCase, preloading
 from probe_case import ProbeCase
 from tacet_jack import PATIENCE, connect, jack
 from tacet_midi import note, write_midi
-from tacet_test import BUILD, TACET, tacet
-
-HERE = BUILD / "host-test/tests/command"
+from tacet_test import TACET, tacet
 
 
 class NoServer(ProbeCase):
@@ -77,10 +74,9 @@ class Play(PlayCase):
         self.assertTrue((self.folder / "state/probe.preset.lv2/state.ttl").exists())
 
     def test_a_deadlock_in_jack_loses_no_state(self):
-        stuck = {**os.environ, "LD_PRELOAD": "libstuck-jack.so"}
-        stuck["LD_LIBRARY_PATH"] = str(HERE)
         line = [TACET, "play", "probe", "--length", 0.1, "--save-state", "state"]
-        self.assertEqual(self.spawn(*line, env=stuck).wait(PATIENCE), 0)
+        with preloading("stuck-jack"):
+            self.assertEqual(self.spawn(*line).wait(PATIENCE), 0)
         self.assertTrue((self.folder / "state/probe.preset.lv2/state.ttl").exists())
 
     def test_a_plugin_that_requires_whole_blocks(self):
@@ -97,7 +93,7 @@ class Play(PlayCase):
 
     def test_jack_s_transport_is_followed(self):
         self.start("gauge", "--tempo", 100)
-        master = self.spawn(HERE / "timebase", stdin=subprocess.PIPE)
+        master = self.spawn(HELPERS / "timebase", stdin=subprocess.PIPE)
 
         def order(line, expected):
             print(line, file=master.stdin, flush=True)
@@ -115,9 +111,8 @@ class Play(PlayCase):
 
     def test_a_new_sample_rate_keeps_the_state_and_the_time(self):
         (self.folder / "a.txt").write_text("0.25")
-        preload = {"LD_PRELOAD": "libshifting-jack.so", "LD_LIBRARY_PATH": str(HERE)}
         options = ["--set", "file=a.txt", "--set", "offset=0.5", "--tempo", 60]
-        with mock.patch.dict(os.environ, preload):
+        with preloading("shifting-jack"):
             self.start("probe", "gauge", *options)
         self.record("tacet:out_1")
         self.player.send_signal(signal.SIGUSR1)

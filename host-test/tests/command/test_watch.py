@@ -8,7 +8,7 @@ from pathlib import Path
 from unittest import mock
 
 import numpy as np
-from play_case import PlayCase
+from play_case import PlayCase, preloading
 from probe_case import PROBE_BUNDLE
 from tacet_jack import connect, wait_until
 from tacet_midi import bend, control, note, write_midi
@@ -20,6 +20,12 @@ fizz.lv2/manifest.ttl: edit.h
 \tsed -f edit.h manifest.in > manifest.out
 \tmv manifest.out $@
 """
+COMPILER = """\
+#!/bin/sh
+cd "$(dirname "$1")" && cp -R fizz.lv2 "$3" &&
+cat ./*.lib | sed -f - -f edit.h manifest.in > "$3/fizz.lv2/manifest.ttl"
+"""
+WITH_CV = 's/lv2:name "CV"/& ; lv2:default 0.125/'
 ONLY_THE_FIRST = r"/test:\(rigid\|needy\)>/,/^$/d"
 
 
@@ -64,7 +70,7 @@ class Effect(WatchCase):
         )
         options = ["--load-state", "state", "--at", "0.01:level=0.2", "--tail", 0]
         self.start("--watch", self.project, "gauge", *options)
-        self.save('s/lv2:name "CV"/& ; lv2:default 0.125/')
+        self.save(WITH_CV)
         self.assertEqual(self.level(), 0.25 + 0.1 + 0.2 + 0.125)
 
         self.save("nonsense", "did not build; the old version plays on")
@@ -87,6 +93,31 @@ class Effect(WatchCase):
             for _ in range(6):
                 self.save()
         self.assertLess(peak(take.sound - 0.5), 1e-3)
+
+    def test_swaps_go_on_at_a_new_sample_rate(self):
+        with preloading("shifting-jack"):
+            self.start("--watch", self.project, "--set", "offset=0.25", "--tail", 600)
+        self.save()
+        self.player.send_signal(signal.SIGUSR1)
+        self.wait_for("96000 Hz")
+        self.assertEqual(self.level(), 0.25)
+        self.save()
+        self.player.send_signal(signal.SIGINT)
+        self.assertEqual(self.finish()["rate"], 96000)
+
+    def test_a_compiler_is_given_the_file_and_a_folder(self):
+        programs = self.folder / "bin"
+        programs.mkdir()
+        compiler = programs / "tacet-faust"
+        compiler.write_text(COMPILER)
+        compiler.chmod(0o755)
+        source = self.project / "a b.dsp"
+        source.touch()
+        with mock.patch.dict(os.environ, PATH=f"{programs}:{os.environ['PATH']}"):
+            self.start("--watch", source, "--tail", 0)
+        (self.project / "used.lib").write_text(WITH_CV)
+        self.wait_for("Swapped in")
+        self.assertEqual(self.level(), 0.125)
 
     def test_what_cannot_be_watched(self):
         (self.project / "edit.h").write_text("nonsense")
