@@ -197,11 +197,11 @@ class InABareHost(unittest.TestCase):
         return np.array([line.split() for line in text.splitlines()], int)
 
     def test_a_hundred_windows_in_fours_leave_nothing(self):
-        # Caches fill at first, and Pango's threads end a moment after their work.
-        rounds = self.rounds(1, 35)
-        growth = rounds[-5:].min(axis=0) - rounds[5:10].min(axis=0)
-        self.assertLess(growth[2], 100 * 16, "bytes")
-        self.assertEqual(list(growth[3:]), [0, 0], "files and threads")
+        # A cache grows now and then, and a leak in every round.
+        _, _, memory, files, threads = self.rounds(1, 30).T
+        self.assertLessEqual(np.median(np.diff(memory[threads == 1])), 0)
+        self.assertEqual(len(set(files)), 1)
+        self.assertEqual(threads[15:].min(), 1)  # Pango's end just after their work.
 
     def test_the_scale_factor_sizes_it(self):
         ratio = self.rounds(2, 1)[0, :2] / self.rounds(1, 1)[0, :2]
