@@ -55,6 +55,13 @@ char* path_resolve(const char* folder, const char* name)
                     : name);
 }
 
+const char* path_within(const char* folder, const char* path)
+{
+  const size_t length = strlen(folder);
+  const bool within = !strncmp(path, folder, length) && path[length] == '/';
+  return within ? path + length + strspn(path + length, "/") : path;
+}
+
 bool path_exists(const char* path)
 {
   return !access(path, F_OK);

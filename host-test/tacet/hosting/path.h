@@ -26,6 +26,9 @@ Path path_parent(const Path* path);
 /// `name` within `folder`, unless it is absolute or empty.  The caller frees it.
 char* path_resolve(const char* folder, const char* name);
 
+/// The reverse: what follows `folder` in a path within it, or else the whole path.
+const char* path_within(const char* folder, const char* path);
+
 bool path_exists(const char* path);
 
 /// Fails with "cannot VERB 'PATH': " and the text of errno.

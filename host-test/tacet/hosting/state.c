@@ -106,14 +106,14 @@ bool state_restore_with(Instance* instance, const LilvState* state, StateFiles* 
   return restore(&proxy, state, error);
 }
 
-// A plugin need not read a value that it always writes, such as its version.
+// A plugin need not read a value that it would write again, such as its version.
 static bool keeps_all(const StateProxy* proxy, const LilvState* state, Error* error)
 {
   const unsigned count = lilv_state_get_num_properties(state);
   if (proxy->retrieved >= count) {
     return true;
   }
-  LilvState* const again = state_capture_stored(proxy->instance, NULL, error);
+  LilvState* const again = state_capture_stored(proxy->instance, proxy->files, error);
   const bool kept =
       again && (lilv_state_get_num_properties(again) >= count ||
                 fail(error, "this version of %s reads only %zu of its %u stored values",

@@ -66,10 +66,10 @@ static bool copy_in(Folder* self, Copy* copy)
 
 static const char* name_within(Folder* self, const char* path)
 {
-  const size_t length = strlen(self->path.text);
+  const char* const within = path_within(self->path.text, path);
   struct stat status;
-  if (!strncmp(path, self->path.text, length) && path[length] == '/') {
-    return path + length + 1;
+  if (within != path) {
+    return within;
   }
   for (const Copy* copy = self->copies; copy; copy = copy->next) {
     if (!strcmp(copy->original.text, path)) {
@@ -176,12 +176,12 @@ bool state_save(Instance* instance, const char* folder, Error* error)
   return saved || fail_within(error, "cannot save the state to '%s'", folder);
 }
 
-static LilvState* read_state(const Folder* self, Instance* instance, const char* file,
+static LilvState* read_state(const char* folder, Instance* instance, const char* file,
                              Error* error)
 {
   World* const world = instance_world(instance);
   const LilvPlugin* const plugin = instance_plugin(instance);
-  char* const text = state_text_read(file, self->path.text, error);
+  char* const text = state_text_read(file, folder, error);
   if (!text) {
     return NULL;
   }
@@ -197,26 +197,21 @@ static LilvState* read_state(const Folder* self, Instance* instance, const char*
   return NULL;
 }
 
-static char* as_it_is(LV2_State_Map_Path_Handle handle, const char* path)
-{
-  (void)handle;
-  return strdup(path);
-}
-
 bool state_load(Instance* instance, const char* folder, Error* error)
 {
   Path file;
-  Folder source = {.files.map_path = {&source, as_it_is, absolute_path}};
-  if (!realpath(folder, source.path.text)) {
+  Path source;
+  if (!realpath(folder, source.text)) {
     return fail_file(error, "read", folder);
   }
+  StateFiles files = state_files_within(&source);
   LilvState* const state = path_format(&file, error, "%s/" STATE_FILE, folder)
-                               ? read_state(&source, instance, file.text, error)
+                               ? read_state(source.text, instance, file.text, error)
                                : NULL;
   if (!state) {
     return false;
   }
-  const bool whole = state_restore_whole(instance, state, &source.files, error);
+  const bool whole = state_restore_whole(instance, state, &files, error);
   lilv_state_free(state);
   return whole || fail_within(error, "cannot load '%s'", file.text);
 }

@@ -14,6 +14,21 @@ typedef struct {
   LV2_Feature make_path;
 } Features;
 
+static char* leave_folder(LV2_State_Map_Path_Handle folder, const char* path)
+{
+  return strdup(path_within(folder, path));
+}
+
+static char* enter_folder(LV2_State_Map_Path_Handle folder, const char* name)
+{
+  return path_resolve(folder, name);
+}
+
+StateFiles state_files_within(const Path* folder)
+{
+  return (StateFiles){.map_path = {(char*)folder->text, leave_folder, enter_folder}};
+}
+
 static const LV2_State_Interface* interface_of(const StateProxy* self)
 {
   return lilv_instance_get_extension_data(instance_lilv(self->instance),

@@ -15,6 +15,9 @@ typedef struct {
   LV2_State_Make_Path make_path; ///< Only for a state that is being saved to a folder
 } StateFiles;
 
+/// Makes the paths within `folder` relative to it, and copies no file.
+StateFiles state_files_within(const Path* folder);
+
 typedef struct {
   LilvInstance lilv; ///< To give to lilv
   Instance* instance;

@@ -5,7 +5,6 @@
 #include "hosting/state.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 Version* version_new(Error* error)
 {
@@ -40,24 +39,10 @@ bool version_load(Version* version, const Project* project, World* world, Error*
 }
 
 // A file in the older bundle, which will be removed, becomes the same in the newer.
-
-static char* leave_bundle(LV2_State_Map_Path_Handle bundle, const char* path)
-{
-  const size_t length = strlen(bundle);
-  const bool within = !strncmp(path, bundle, length) && path[length] == '/';
-  return strdup(within ? path + length + strspn(path + length, "/") : path);
-}
-
-static char* enter_bundle(LV2_State_Map_Path_Handle bundle, const char* name)
-{
-  return path_resolve(bundle, name);
-}
-
 bool version_inherit(Version* version, const Version* older, Error* error)
 {
-  StateFiles from = {
-      .map_path = {(char*)older->bundle.text, leave_bundle, enter_bundle}};
-  StateFiles to = {.map_path = {version->bundle.text, leave_bundle, enter_bundle}};
+  StateFiles from = state_files_within(&older->bundle);
+  StateFiles to = state_files_within(&version->bundle);
   LilvState* const state = state_capture_stored(older->module->instance, &from, error);
   const bool restored =
       state && state_restore_with(version->module->instance, state, &to, error);

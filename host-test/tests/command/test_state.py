@@ -6,6 +6,7 @@ from unittest import mock
 
 from numpy.testing import assert_array_equal
 from probe_case import ProbeCase
+from tacet_sound import peak, sine, write_wav
 
 
 class State(ProbeCase):
@@ -59,6 +60,16 @@ class State(ProbeCase):
                 files = [path for path in state.rglob("*") if path.is_file()]
                 copies = [path.name for path in files if path.read_text() == "0.25"]
                 self.assertEqual(copies, [name])
+
+    def test_a_sampler_s_file_with_a_colon(self):
+        write_wav(self.folder / "take 12:30.wav", sine(440, 0.1))
+        play = {"note": "C4:0.1", "save_state": "state"}
+        first = self.render("sampler", set={"sample": "take 12:30.wav"}, **play)
+        self.assertGreater(peak(first.samples), 0.1)
+        (self.folder / "take 12:30.wav").unlink()
+        for _ in range(2):
+            again = self.render("sampler", load_state="state", **play)
+            assert_array_equal(again.samples, first.samples)
 
     def save_and_edit(self, old, new):
         """Save a state with the file a.txt, and return its edited Turtle."""
