@@ -1,7 +1,7 @@
 """C++, which is optional: without a compiler, CXX is empty and the rest still builds.
 
-Any C target may have `.cpp` sources. One that uses CXX_RUNTIME, as all users of
-tacet-cxx do, is linked by the C++ compiler with a private standard library.
+Any C target may have `.cpp` sources. One that uses CXX_STATIC is linked by the C++
+compiler with a private standard library. CXX_RUNTIME adds what tacet-cxx needs.
 """
 
 from waflib.Configure import ConfigurationContext
@@ -56,6 +56,7 @@ def configure(cnf: ConfigurationContext) -> None:
     given = cnf.environ.get("CFLAGS", "").split()
     shared = [flag for flag in cnf.env.CFLAGS if flag not in [*C_ONLY, *given]]
     cnf.env.CXXFLAGS = [*shared, *CXX_ONLY, *cnf.environ.get("CXXFLAGS", "").split()]
+    cnf.env.LINKFLAGS_CXX_STATIC = ["-static-libstdc++"]
     cnf.env.LINKFLAGS_CXX_RUNTIME = RUNTIME
 
 
@@ -63,5 +64,6 @@ def configure(cnf: ConfigurationContext) -> None:
 @after_method("process_use")
 def link_as_cxx(self: task_gen) -> None:
     tasks = getattr(self, "compiled_tasks", [])
-    if "CXX_RUNTIME" in self.uselib or any(isinstance(t, cxx.cxx) for t in tasks):
+    named = {"CXX_STATIC", "CXX_RUNTIME"}.intersection(self.uselib)
+    if named or any(isinstance(task, cxx.cxx) for task in tasks):
         self.env.LINK_CC = self.env.CXX

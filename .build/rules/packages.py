@@ -49,6 +49,7 @@ MDA = [Need("mda-lv2", "file", "/usr/lib*/lv2/mda.lv2")]
 NUMPY = [Need("python3-numpy", "module", "numpy")]
 CMOCKA = [Need("libcmocka-dev", "library", "cmocka")]
 MIMALLOC = [Need("libmimalloc-dev", "file", "/usr/include/mimalloc*")]
+CXX = [Need("g++", "program", "c++"), Need("dpf-source", "file", "/usr/share/dpf")]
 CLANG = [
     Need("clang", "program", "clang"),
     Need("libclang-rt-dev", "file", "/usr/lib*/clang/*/lib/*/libclang_rt.fuzzer*"),
@@ -68,7 +69,7 @@ TEST = [
     *NUMPY,
     *CMOCKA,
     *MIMALLOC,
-    Need("g++", "program", "c++"),
+    *CXX,
     Need("make", "program", "make"),
     Need("spin", "program", "spin"),
     Need("ardour", "file", "/usr/bin/ardour*-lua"),
@@ -84,7 +85,10 @@ LINTERS = ["clang-format", "clang-tidy", "flake8", "mypy", "shellcheck"]
 
 BY_COMMAND = {
     "test": TEST,
-    "shipcheck": [*TEST, *(Need(n, "program", n) for n in ("git", "cmake", "meson"))],
+    "shipcheck": [
+        *TEST,
+        *(Need(name, "program", name) for name in ("git", "cmake", "meson", "clang")),
+    ],
     "record": TEST,
     "fuzz": [*CLANG, *CMOCKA],
     "bench": [*JALV, *STALIN, *FAUST, *MDA, *NUMPY, *MIMALLOC],
@@ -94,6 +98,7 @@ BY_COMMAND = {
         *NUMPY,
         *CMOCKA,
         *MIMALLOC,
+        *CXX,
     ],
 }
 BY_VARIANT = {

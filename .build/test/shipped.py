@@ -26,8 +26,9 @@ def run(*command: str | Path, cwd: Path | None = None, **env: str) -> str:
     return result.stdout
 
 
-def waf(project: Path, *arguments: str) -> str:
-    return run("./waf", *arguments, cwd=project, WAFDIR=os.environ["TACET_WAFDIR"])
+def waf(project: Path, *arguments: str, **env: str) -> str:
+    env["WAFDIR"] = os.environ["TACET_WAFDIR"]
+    return run("./waf", *arguments, cwd=project, **env)
 
 
 def exports(binary: Path) -> list[str]:

@@ -44,7 +44,8 @@ class InstallTest(unittest.TestCase):
 
         stage = cls.root / "stage"
         folders = ["--prefix=/opt/t", "--libdir=/opt/t/lib64", "--lv2dir=/opt/lv2"]
-        waf(cls.clone, "configure", *folders, "install", f"--destdir={stage}")
+        install = ["configure", *folders, "install", f"--destdir={stage}"]
+        waf(cls.clone, *install, CXX="false")
         cls.staged = [str(path.relative_to(stage)) for path in files_below(stage)]
         cls.staged_pc = (stage / "opt/t/lib64/pkgconfig/tacet.pc").read_text()
         (stage / "opt/lv2/theirs").touch()
@@ -92,6 +93,10 @@ class InstallTest(unittest.TestCase):
         self.assertIn("opt/lv2/tacet-poly.lv2/poly.so", self.staged)
         self.assertIn("prefix=/opt/t\nlibdir=${prefix}/lib64\n", self.staged_pc)
 
+    def test_a_machine_without_a_cxx_compiler_gets_the_rest(self):
+        self.assertIn("opt/t/lib64/libtacet-lv2.a", self.staged)
+        self.assertEqual([path for path in self.staged if "cxx" in path], [])
+
     def test_a_prefix_that_comes_too_late_is_refused(self):
         self.assertIn("Put `configure` in front of `install`", self.late)
 
@@ -99,7 +104,7 @@ class InstallTest(unittest.TestCase):
         self.assertEqual(self.left, ["theirs"])
 
     def test_every_header_compiles_alone_as_c_and_cpp(self):
-        headers = files_below(self.prefix / "include")
+        headers = sorted((self.prefix / "include").rglob("*.h"))
         self.assertIn("gc.h", [header.name for header in headers])
         units = [self.root / f"unit{i}" for i in range(len(headers))]
         for unit, header in zip(units, headers):
@@ -195,6 +200,18 @@ class InstallTest(unittest.TestCase):
         run("meson", "setup", "b", *settings, cwd=project)
         run("meson", "install", "-C", "b", cwd=project)
         self.assert_limiter_works(project, folder)
+
+    def test_a_new_instrument_in_cxx(self):
+        run(self.tacet, "new", "--cxx", "plus", cwd=self.root)
+        project = self.root / "plus"
+        bundle = project / "plus.lv2"
+        for compiler in ("g++", "clang++"):
+            said = run("make", "clean", "all", cwd=project, CXX=compiler)
+            self.assertNotIn("warning", said)
+            self.assertEqual(bundle_faults(bundle / "plus.so", self.root), [])
+            self.assertNotIn("libstdc++", run("readelf", "-d", bundle / "plus.so"))
+            run(self.tacet, "check", bundle, "--only", "realtime", "--only", "reload")
+            self.render(bundle, "--midi", self.song)
 
     def test_an_instrument_in_scheme(self):
         source = SOURCE / "plugins/scheme/example/whistle.sc"

@@ -59,13 +59,6 @@ static Period find_period(const char* name)
 
 static const Workload* find_workload(const char* name)
 {
-  const Workload* const workloads[] = {&churn_workload,
-                                       &split_churn_workload,
-                                       &stores_workload,
-                                       &list_workload,
-                                       &mixed_workload,
-                                       &trees_workload,
-                                       NULL};
   const Workload* const* workload = workloads;
   while (*workload && strcmp((*workload)->name, name) != 0) {
     ++workload;

@@ -26,6 +26,9 @@ typedef struct {
   bool (*verify)(const Instance* instance);
 } Workload;
 
+/// Those of this program, ending with null.
+extern const Workload* const workloads[];
+
 /// Replaces four random chains of sixteen 48-byte nodes, which hang from one table.
 extern const Workload churn_workload;
 

@@ -15,6 +15,7 @@ from .session import (
     MIMALLOC,
     REPLICATED,
     TACET,
+    TACET_DROPPING,
     TAR,
 )
 
@@ -33,6 +34,7 @@ STYLES = {
     FLOOR.label: ("#999999", "none"),
     TACET.label: ("#0072b2", "none"),
     TAR.label: ("#0072b2", "5 3"),
+    TACET_DROPPING.label: ("#0072b2", "2 2"),
     REPLICATED.label: ("#56b4e9", "none"),
     BDW.label: ("#d55e00", "none"),
     BDW_PARALLEL.label: ("#d55e00", "5 3"),

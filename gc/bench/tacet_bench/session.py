@@ -22,9 +22,10 @@ class Manager:
     label: str
     program: str
     variant: str = "default"
+    workload: str = ""  # If it is not the case's.
 
 
-FLOOR = Manager("noise floor", "calloc")
+FLOOR = Manager("noise floor", "calloc", workload="stores")
 TACET = Manager("Tacet", "snapshot")
 REPLICATED = Manager("Tacet replicated", "replicated")
 TAR = Manager("tacet-tar", "tar")
@@ -33,6 +34,13 @@ BDW_PARALLEL = Manager("BDW-GC parallel", "bdw", "parallel")
 CALLOC = Manager("glibc calloc", "calloc")
 MALLOC = Manager("glibc malloc", "malloc")
 MIMALLOC = Manager("mimalloc", "mimalloc")
+
+TACET_CXX = Manager("Tacet", "snapshot_cxx")
+TACET_DROPPING = Manager(
+    "Tacet, nothing deleted", "snapshot_cxx", workload="dropped-containers"
+)
+MALLOC_CXX = replace(MALLOC, program="malloc_cxx")
+MIMALLOC_CXX = replace(MIMALLOC, program="mimalloc_cxx")
 
 BY_HAND = [CALLOC, MALLOC, MIMALLOC]
 
@@ -126,8 +134,7 @@ class Session:
     def _run(self, manager: Manager, case: Case) -> str:
         if self.smoke:
             case = case.shrunk()
-        if manager is FLOOR:
-            case = replace(case, workload="stores", skip=0)
+        case = replace(case, workload=manager.workload or case.workload)
         settings = {"variant": manager.variant, **asdict(case)}
         program = self.build / "gc" / "bench" / f"measure_{manager.program}"
         return run_program([str(program), *(f"{k}={v}" for k, v in settings.items())])

@@ -16,10 +16,14 @@ from .session import (
     FLOOR,
     KIB,
     MALLOC,
+    MALLOC_CXX,
     MIB,
     MIMALLOC,
+    MIMALLOC_CXX,
     REPLICATED,
     TACET,
+    TACET_CXX,
+    TACET_DROPPING,
     TAR,
     Case,
     Manager,
@@ -106,6 +110,24 @@ def mixed(session: Session, live: int) -> None:
     case = Case("mixed", live, skip=1000, blocks=500)
     managers = [TACET, BDW, MALLOC, MIMALLOC]
     report_by_hand(session, name, session.compare(name, case, managers, 2))
+
+
+def containers(session: Session) -> None:
+    name = "C++ containers, 1 MiB live"
+    ours, peers = [TACET_CXX, TACET_DROPPING], [MALLOC_CXX, MIMALLOC_CXX]
+    case = Case("containers", MIB, skip=1500, blocks=1000)
+    table = session.compare(name, case, ours + peers, 2)
+    for percent in CHURN_TARGETS:
+        best = min(peers, key=lambda peer: table[peer].us(percent))
+        theirs = table[best].us(percent)
+        for manager in ours:
+            session.report(
+                Measure(
+                    f"{name}, {manager.label}: p{percent} / the best peer's",
+                    table[manager].us(percent) / theirs,
+                    detail=against(table[manager].us(percent), theirs, best.label),
+                )
+            )
 
 
 def no_gaps(session: Session) -> None:
@@ -290,6 +312,7 @@ SUITES: dict[str, Callable[[Session], None]] = {
     ),
     "mixed-1m": partial(mixed, live=MIB),
     "mixed-16m": partial(mixed, live=16 * MIB),
+    "containers": containers,
     "no-gaps": no_gaps,
     "replicated": replicated,
     "trees": trees,

@@ -54,7 +54,12 @@ class Bench(unittest.TestCase):
 
         self.assertLess(collector_ns(1), collector_ns(0) / 4)
 
+    def test_mimalloc_serves_operator_new(self):
+        program = BUILD / "gc/bench/measure_mimalloc_cxx"
+        self.assertIn(" U _Znwm\n", run("nm", "-D", program).stdout)
+        self.assertNotIn("libstdc++", run("readelf", "-d", program).stdout)
+
     def test_mimalloc_stays_out_of_the_other_programs(self):
-        for name in ("snapshot", "bdw", "calloc", "malloc", "mimalloc"):
+        for name in ("snapshot", "bdw", "calloc", "malloc", "malloc_cxx", "mimalloc"):
             libraries = run("ldd", BUILD / f"gc/bench/measure_{name}").stdout
             self.assertEqual("libmimalloc" in libraries, name == "mimalloc", name)

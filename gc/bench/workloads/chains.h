@@ -36,7 +36,7 @@ static inline size_t slot_of(uint64_t serial, size_t slots)
 static inline __attribute__((always_inline)) void
 replace_chains(Instance* instance, ChainType type, size_t count)
 {
-  void** const table = instance->root;
+  void** const table = (void**)instance->root;
   for (size_t i = 0U; i < count; ++i) {
     const uint64_t serial = instance->serial++;
     void** const slot = &table[slot_of(serial, instance->size)];
@@ -64,7 +64,7 @@ static inline void build_chains(Instance* instance, ChainType type)
 /// Returns whether every slot holds the last chain that was put there.
 static inline bool verify_chains(const Instance* instance, ChainType type)
 {
-  uint64_t* const serials = calloc(instance->size, sizeof(uint64_t));
+  uint64_t* const serials = (uint64_t*)calloc(instance->size, sizeof(uint64_t));
   if (!serials) {
     return false;
   }
@@ -72,7 +72,7 @@ static inline bool verify_chains(const Instance* instance, ChainType type)
     serials[slot_of(serial, instance->size)] = serial;
   }
 
-  void* const* const table = instance->root;
+  void* const* const table = (void* const*)instance->root;
   bool intact = true;
   for (size_t i = 0U; intact && i < instance->size; ++i) {
     intact = type.is_intact(table[i], serials[i]);

@@ -6,6 +6,7 @@
 #include "cli/options.h"
 
 #include <errno.h>
+#include <stddef.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -19,12 +20,19 @@ enum {
 };
 
 static const char usage[] =
-    "Usage: tacet new [--effect] NAME\n"
-    "Write a working plugin, with its Turtle and Makefile, in the new folder NAME.\n"
+    "Usage: tacet new [--effect | --cxx] NAME\n"
+    "Write a working plugin, with its Makefile, in the new folder NAME.\n"
     "NAME is a letter, then up to 63 letters, digits, '_' and '-'.\n";
 
+typedef struct {
+  bool effect;
+  bool cxx;
+} Kind;
+
 static const Option options[] = {
-    {"--effect", NULL, read_flag, 0, "Write an effect instead of an instrument"},
+    {"--effect", NULL, read_flag, offsetof(Kind, effect),
+     "Write an effect instead of an instrument"},
+    {"--cxx", NULL, read_flag, offsetof(Kind, cxx), "Write an instrument in C++17"},
     {0},
 };
 
@@ -106,37 +114,42 @@ static bool write_project(const Template* templates, const char* name, Error* er
   return true;
 }
 
-static void print_next_steps(const char* name, bool effect)
+static void print_next_steps(const char* name, Kind kind)
 {
   expand(stdout,
-         "Wrote @NAME@/@NAME@.c, its Turtle and its Makefile. Next:\n\n"
+         kind.cxx ? "Wrote @NAME@/@NAME@.cpp" : "Wrote @NAME@/@NAME@.c, its Turtle",
+         name);
+  expand(stdout,
+         " and its Makefile. Next:\n\n"
          "  make -C @NAME@           # builds the bundle @NAME@/@NAME@.lv2\n"
          "  make -C @NAME@ install   # copies it to ~/.lv2, where hosts find it\n"
          "  tacet check urn:example:@NAME@\n"
          "  tacet render urn:example:@NAME@ ",
          name);
-  puts(effect ? "--audio in.wav -o out.wav" : "--midi song.mid -o out.wav");
+  puts(kind.effect ? "--audio in.wav -o out.wav" : "--midi song.mid -o out.wav");
 }
 
-static int start_project(const char* name, bool effect)
+static int start_project(const char* name, Kind kind)
 {
+  const Template* const templates = kind.cxx      ? cxx_templates
+                                    : kind.effect ? effect_templates
+                                                  : instrument_templates;
   Error error;
-  if (!check_name(name, &error) ||
-      !write_project(effect ? effect_templates : instrument_templates, name, &error)) {
+  if (!check_name(name, &error) || !write_project(templates, name, &error)) {
     return error_report(&error);
   }
-  print_next_steps(name, effect);
+  print_next_steps(name, kind);
   return EXIT_SUCCESS;
 }
 
 int new_command(char** argv)
 {
   static const Option* const tables[] = {options, NULL};
-  bool effect = false;
+  Kind kind = {false, false};
   Arguments arguments;
   Error error;
   int status = EXIT_SUCCESS;
-  if (!options_parse(tables, argv, &effect, &arguments, &error)) {
+  if (!options_parse(tables, argv, &kind, &arguments, &error)) {
     status = options_report(argv[0], &error);
   } else if (arguments.help) {
     puts(usage);
@@ -144,8 +157,11 @@ int new_command(char** argv)
   } else if (arguments.operands.count != 1) {
     fail(&error, "new takes one NAME");
     status = options_report(argv[0], &error);
+  } else if (kind.cxx && kind.effect) {
+    fail(&error, "--cxx writes an instrument, so it cannot go with --effect");
+    status = options_report(argv[0], &error);
   } else {
-    status = start_project(arguments.operands.items[0], effect);
+    status = start_project(arguments.operands.items[0], kind);
   }
   free(arguments.operands.items);
   return status;

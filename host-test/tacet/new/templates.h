@@ -14,5 +14,6 @@ typedef struct {
 
 extern const Template instrument_templates[];
 extern const Template effect_templates[];
+extern const Template cxx_templates[];
 
 #endif

@@ -24,6 +24,12 @@ class NewTest(RenderCase):
             for path in filter(os.path.isfile, project.rglob("*")):
                 self.assertNotRegex(path.read_text(), "@[A-Z]+@|new-(instr|effect)")
 
+    def test_a_project_in_cxx(self):
+        self.assertIn("fizz/fizz.cpp", self.new("--cxx", "fizz").stdout)
+        source = (self.folder / "fizz/fizz.cpp").read_text()
+        self.assertIn('"urn:example:fizz"', source)
+        self.assertNotIn("new-cxx", source)
+
     def test_invalid_names_are_refused(self):
         for name in ["", "9", "-a", "a b", "a/b", "../a", 'a"', "a$", "é", "x" * 65]:
             result = self.new("--", name)
@@ -53,7 +59,7 @@ class NewTest(RenderCase):
         self.assertEqual(os.listdir(self.folder), [])
 
     def test_usage(self):
-        for arguments in [(), ("a", "b"), ("--synth", "a")]:
+        for arguments in [(), ("a", "b"), ("--x", "a"), ("--cxx", "--effect", "a")]:
             self.assertEqual(self.new(*arguments).returncode, 2)
         self.assertIn("--effect", self.new("--help").stdout)
         self.assertEqual(os.listdir(self.folder), [])
