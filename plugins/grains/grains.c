@@ -128,10 +128,6 @@ static const TacetPlugin plugin = {
     .controls = TACET_LIST(controls),
     .properties = TACET_LIST(properties),
     .presets = TACET_LIST(presets),
-    .heap = {.pointer_bytes = 6U << 20U,
-             .atomic_bytes = 512U << 10U,
-             .atomic_seconds =
-                 2 * TAPE_SECONDS * 1.5}, // The tape stays under 70% of it
     .size = sizeof(Cloud),
     .init = init,
     .start = start,

@@ -3,15 +3,17 @@
 #include <tacet/tacet.h>
 
 #define FADE_SECONDS 0.01
+#define PROMISED_SECONDS 600.0
 
-static const char* const heap_is_full =
-    "Audio was lost because memory is full. Raise TACET_LOOPER_ATOMIC_HEAP.";
+#define ADVICE                                                                         \
+  " For more, raise TACET_LOOPER_CEILING, or the heap sizes if you set any."
 
-static const char* const loop_is_full = "The loop reached its greatest length and was "
-                                        "closed. Raise TACET_LOOPER_ATOMIC_HEAP.";
+static const char* const heap_is_full = "Audio was lost because memory is full." ADVICE;
 
-static const char* const loop_is_too_long =
-    "This loop is too long to overdub. Raise TACET_LOOPER_ATOMIC_HEAP.";
+static const char* const loop_is_full =
+    "The loop reached its greatest length and was closed." ADVICE;
+
+static const char* const loop_is_too_long = "This loop is too long to overdub." ADVICE;
 
 static const Head idle = {NULL, 0U, 0U, STEADY};
 
@@ -275,7 +277,7 @@ bool deck_init(Deck* deck, TacetHeap* heap, double rate)
   const uint32_t fade_length = (uint32_t)(rate * FADE_SECONDS);
   *deck = (Deck){.heap = heap,
                  .fade_length = fade_length > MAX_FRAMES ? fade_length : MAX_FRAMES};
-  if (history_reset(&deck->history, heap, NULL)) {
+  if (history_init(&deck->history, heap, (size_t)(rate * PROMISED_SECONDS))) {
     deck->max_length = history_max_length(&deck->history);
   }
   return deck->max_length >= deck->fade_length;

@@ -6,6 +6,9 @@
 /// warning, and leaves room for a forgotten loop that the host is still saving.
 #define BUDGET_PERCENT 65U
 
+/// The share that it may fill of a heap that grows, if the promised length needs that.
+#define STRETCHED_PERCENT 90U
+
 /// A run of frames begins and ends within a piece, and within a node on each level. The
 /// nodes also cover the run's wrapping around, the array's headers and the step itself.
 static const TacetArrayCost step_overhead = {2U, 24U};
@@ -38,10 +41,27 @@ static TacetArrayCost step_cost(size_t written)
   return plus(tacet_array_cost(written, sizeof(Frame)), step_overhead);
 }
 
-static size_t budget_of(const TacetHeap* heap, TacetSpace space, size_t size)
+/// Returns how many objects of `size` the history may have, given that it wants some.
+static size_t budget_of(const TacetHeap* heap, TacetSpace space, size_t size,
+                        size_t wanted)
 {
-  // Unlike the other statistics, the capacity is a constant.
-  return tacet_stats(heap)->spaces[space].capacity / size * BUDGET_PERCENT / 100U;
+  // Only a space of fixed size is all ready from the start.
+  const TacetStats* const stats = tacet_stats(heap);
+  const bool grows = stats->ready[space] < stats->spaces[space].capacity;
+  const size_t all = stats->spaces[space].capacity / size;
+  const size_t usual = all * BUDGET_PERCENT / 100U;
+  const size_t most = grows ? all * STRETCHED_PERCENT / 100U : usual;
+  return wanted < usual ? usual : wanted < most ? wanted : most;
+}
+
+bool history_init(History* history, TacetHeap* heap, size_t promised_length)
+{
+  const TacetArrayCost one = step_cost(promised_length);
+  const TacetArrayCost two = plus(one, one);
+  history->budget = (TacetArrayCost){
+      budget_of(heap, TACET_ATOMIC_SPACE, TACET_ARRAY_PIECE_SIZE, two.pieces),
+      budget_of(heap, TACET_POINTER_SPACE, TACET_ARRAY_NODE_SIZE, two.nodes)};
+  return history_reset(history, heap, NULL);
 }
 
 bool history_reset(History* history, TacetHeap* heap, const Loop* loop)
@@ -53,12 +73,7 @@ bool history_reset(History* history, TacetHeap* heap, const Loop* loop)
   TACET_STORE(heap, step->loop, loop);
   step->alone = step_cost(0U);
 
-  *history = (History){
-      .oldest = step,
-      .current = step,
-      .budget = {budget_of(heap, TACET_ATOMIC_SPACE, TACET_ARRAY_PIECE_SIZE),
-                 budget_of(heap, TACET_POINTER_SPACE, TACET_ARRAY_NODE_SIZE)},
-  };
+  *history = (History){.oldest = step, .current = step, .budget = history->budget};
   return true;
 }
 

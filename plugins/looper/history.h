@@ -24,6 +24,10 @@ typedef struct {
   TacetArrayCost budget;
 } History;
 
+/// Starts with no loop, in a new heap. Where its ceiling allows, the longest loop has
+/// at least `promised_length` frames. Returns false if the heap is full.
+bool history_init(History* history, TacetHeap* heap, size_t promised_length);
+
 /// Forgets everything and starts from `loop`, which is null or has its frames in
 /// another heap. Returns false, with no change, if the heap is full.
 bool history_reset(History* history, TacetHeap* heap, const Loop* loop);

@@ -187,8 +187,7 @@ static bool init(TacetKit* kit, void* instance)
   self->loop = adopted;
   if (!deck_init(&self->deck, tacet_heap(kit), tacet_rate(kit))) {
     tacet_log(kit, TACET_LOG_ERROR,
-              "The heap is too small for a loop. Raise TACET_LOOPER_ATOMIC_HEAP or "
-              "TACET_LOOPER_POINTER_HEAP.");
+              "The heap is too small for a loop. Leave its sizes and ceiling unset.");
     return false;
   }
   return true;
@@ -384,9 +383,7 @@ static const TacetPlugin looper = {
     .controls = TACET_LIST(controls),
     .properties = TACET_LIST(properties),
     .presets = TACET_LIST(presets),
-    .heap = {.kind = TACET_REPLICATED_HEAP,
-             .pointer_bytes = (size_t)4U << 20U,
-             .atomic_bytes = (size_t)72U << 20U},
+    .heap = {.kind = TACET_REPLICATED_HEAP},
     .size = sizeof(Looper),
     .init = init,
     .start = start,

@@ -164,8 +164,7 @@ static const TacetPlugin plugin = {
     .voices = {.initial = 64, .most = 128},
     .controls = TACET_LIST(controls),
     .presets = TACET_LIST(presets),
-    // Room for the most strings, and as many fading out, all at the lowest pitch
-    .heap = {.atomic_bytes = 1 << 20, .atomic_seconds = 48},
+    .heap = {.ready_seconds = 2}, // A chord of fifty of the lowest strings
     .size = sizeof(Pluck),
     .start = start,
     .task = play,

@@ -289,7 +289,6 @@ static const TacetPlugin plugin = {
     .voices = {.initial = 128, .most = 1024},
     .controls = TACET_LIST(controls),
     .presets = TACET_LIST(presets),
-    .heap = {.atomic_bytes = 2 << 20, .atomic_seconds = 1},
     .size = sizeof(Poly),
     .start = start,
     .changed = changed,

@@ -269,7 +269,6 @@ static const TacetPlugin plugin = {
     .controls = TACET_LIST(controls),
     .properties = TACET_LIST(properties),
     .presets = TACET_LIST(presets),
-    .heap = {.pointer_bytes = 512U << 10U, .atomic_bytes = 512U << 10U},
     .size = sizeof(Sampler),
     .init = init,
     .changed = changed,

@@ -237,7 +237,6 @@ static const TacetPlugin plugin = {
     .voices = {.initial = 256, .most = 1024},
     .controls = TACET_LIST(controls),
     .presets = TACET_LIST(presets),
-    .heap = {.pointer_bytes = 2 << 20, .atomic_bytes = 2 << 20, .atomic_seconds = 1},
     .size = sizeof(Swarm),
     .init = init,
     .start = start,

@@ -154,7 +154,6 @@ static const TacetPlugin plugin = {
     .flags = TACET_MIDI_THRU | TACET_WINDOW,
     .controls = TACET_LIST(controls),
     .properties = TACET_LIST(properties),
-    .heap = {.pointer_bytes = 256U << 10U, .atomic_bytes = 256U << 10U},
     .size = sizeof(Tuning),
     .process = process,
     .draw = draw,

@@ -68,9 +68,6 @@ void tacet_controls_init(TacetKit* kit, const LV2_URID_Map* map)
     controls->statistics[i] = &controls->unconnected;
   }
   controls->stats = tacet_stats(kit->heap);
-  for (unsigned i = 0; i < 2; ++i) {
-    controls->percent_per_byte[i] = 100.0F / (float)controls->stats->spaces[i].capacity;
-  }
 }
 
 void tacet_controls_connect(TacetKit* kit, Port port, float* buffer)
@@ -191,15 +188,25 @@ static float to_float(uint64_t count)
   return (float)(int64_t)count;
 }
 
+/// A space that grows is nearly always almost full of what it has, and almost empty of
+/// its ceiling. Against twice what it has, its garbage shows, and it passes 50% only
+/// when it can no longer double.
+static float fullness(const TacetStats* stats, TacetSpace space)
+{
+  const size_t capacity = stats->spaces[space].capacity;
+  const size_t used = stats->spaces[space].used;
+  const size_t has = stats->ready[space] > used ? stats->ready[space] : used;
+  const size_t scale = has && has < capacity / 2U ? 2U * has : capacity;
+  return 100.0F * to_float(used) / to_float(scale);
+}
+
 void tacet_controls_write(TacetKit* kit)
 {
   const Controls* const controls = &kit->controls;
   const TacetStats* const stats = controls->stats;
   float* const* const out = controls->statistics;
-  *out[POINTER_HEAP] = to_float(stats->spaces[TACET_POINTER_SPACE].used) *
-                       controls->percent_per_byte[TACET_POINTER_SPACE];
-  *out[ATOMIC_HEAP] = to_float(stats->spaces[TACET_ATOMIC_SPACE].used) *
-                      controls->percent_per_byte[TACET_ATOMIC_SPACE];
+  *out[POINTER_HEAP] = fullness(stats, TACET_POINTER_SPACE);
+  *out[ATOMIC_HEAP] = fullness(stats, TACET_ATOMIC_SPACE);
   *out[COLLECTOR_TIME] = to_float(stats->last_block_ns) * 1e-3F;
   *out[COLLECTIONS] = to_float(stats->collections);
   *out[LATE_COLLECTIONS] = to_float(stats->late_collections);

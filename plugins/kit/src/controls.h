@@ -39,7 +39,6 @@ typedef struct {
   KitControls own;
   float* statistics[STATISTIC_COUNT];
   const TacetStats* stats;
-  float percent_per_byte[2];
   float unconnected;
 } Controls;
 

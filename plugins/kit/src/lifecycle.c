@@ -13,6 +13,9 @@
 #include <stdlib.h>
 #include <string.h>
 
+/// For the small objects of a plugin that only says how much audio must be ready.
+#define READY_BESIDE_AUDIO ((size_t)256U << 10U)
+
 #define ALIGNMENT 64U
 
 /// Unlike calloc(), this touches every page, so that the audio thread need not.
@@ -51,21 +54,36 @@ static int32_t audio_priority(const TacetKit* kit, const LV2_Feature* const* fea
   return 0;
 }
 
+static size_t with_audio(const TacetKit* kit, size_t bytes, double seconds)
+{
+  const size_t audio_bytes = frames_in(kit, seconds) * sizeof(float);
+  return earlier(bytes, SIZE_MAX - audio_bytes) + audio_bytes;
+}
+
+/// Returns 0, for the collector's default, unless the plugin asks for more.
+static size_t atomic_ready(const TacetKit* kit)
+{
+  const size_t bytes = kit->plugin->heap.atomic_ready;
+  const double seconds = kit->plugin->heap.ready_seconds;
+  return seconds > 0.0 ? with_audio(kit, bytes ? bytes : READY_BESIDE_AUDIO, seconds)
+                       : bytes;
+}
+
 static TacetStatus make_heap(TacetKit* kit, const LV2_Feature* const* features)
 {
   const TacetPlugin* const plugin = kit->plugin;
-  const size_t audio_bytes =
-      frames_in(kit, plugin->heap.atomic_seconds) * sizeof(float);
   const TacetHeapOptions options = {
       .struct_size = sizeof(options),
       .name = kit->log.name,
       .pointer_bytes = plugin->heap.pointer_bytes,
       .atomic_bytes =
-          earlier(plugin->heap.atomic_bytes, SIZE_MAX - audio_bytes) + audio_bytes,
+          with_audio(kit, plugin->heap.atomic_bytes, plugin->heap.atomic_seconds),
       .log = tacet_log_from_heap,
       .log_data = &kit->log,
       .kind = plugin->heap.kind,
       .audio_priority = audio_priority(kit, features),
+      .pointer_ready = plugin->heap.pointer_ready,
+      .atomic_ready = atomic_ready(kit),
   };
 
   TacetStatus status = tacet_heap_new(&options, &kit->heap);
@@ -235,6 +253,7 @@ static void activate(LV2_Handle instance)
   TacetKit* const kit = instance;
   tacet_bypass_reset(kit);
   tacet_run(kit->heap, 0.0, activate_inside, kit);
+  tacet_prepare(kit->heap);
 }
 
 /// Catches up if the host has no worker. One that is loading is not waited for.

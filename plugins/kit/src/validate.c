@@ -119,6 +119,9 @@ static bool check_sizes(const TacetPlugin* plugin, Problem* problem)
   if (!(plugin->heap.atomic_seconds >= 0.0 && plugin->heap.atomic_seconds <= 1e6)) {
     return refuse(problem, "`heap.atomic_seconds` must be from 0 to a million");
   }
+  if (!(plugin->heap.ready_seconds >= 0.0 && plugin->heap.ready_seconds <= 1e6)) {
+    return refuse(problem, "`heap.ready_seconds` must be from 0 to a million");
+  }
   if (plugin->heap.kind == TACET_OFFLINE_HEAP) {
     return refuse(problem, "`heap.kind` must be a realtime kind");
   }

@@ -119,7 +119,7 @@ static const TacetPlugin plugin = {
     .flags = TACET_MIDI_IN | TACET_PITCHED,
     .voices = {.initial = 128, .most = 512},
     .controls = TACET_LIST(controls),
-    .heap = {.atomic_bytes = 1 << 20, .atomic_seconds = 3},
+    .heap = {.ready_seconds = 1},
     .size = sizeof(Chimes),
     .start = start,
 };

@@ -48,11 +48,6 @@ def controls(render: Render) -> dict[str, float]:
 
 
 class LooperCase(RenderCase):
-    def setUp(self) -> None:
-        super().setUp()
-        # Most of a short render's time would go to touching the default heap.
-        self.environment(TACET_LOOPER_ATOMIC_HEAP="8M", TACET_LOOPER_POINTER_HEAP="1M")
-
     def environment(self, **variables: str) -> None:
         patch = mock.patch.dict(os.environ, variables)
         patch.start()

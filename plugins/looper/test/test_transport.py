@@ -1,6 +1,5 @@
 """The looper's buttons, seams and memory, from the rendered audio."""
 
-import os
 import random
 
 import numpy as np
@@ -203,15 +202,34 @@ class Seams(LooperCase):
                 self.assertLess(click_level(channel), -90)
 
 
+class Growth(LooperCase):
+    def test_ten_minutes_fit_even_at_192_khz_or_under_a_low_ceiling(self):
+        for ceiling, rate in [("2G", 192000), ("512M", 48000)]:
+            self.environment(TACET_LOOPER_CEILING=ceiling)
+            render = self.render("looper", audio=noise(9), rate=rate, length=0.01)
+            self.assertGreaterEqual(controls(render)["max_length"], 600)
+
+    def test_a_loop_longer_than_the_first_release_allowed(self):
+        length = 70 * RATE
+        audio = np.tile(noise(RATE + 7), (72, 1))
+        render = self.loop(audio, (0, RECORD), (length, RECORD))
+        self.assertAlmostEqual(controls(render)["length"], 70, 4)
+        self.assert_plays(render, length + FADE, len(audio), audio[:length], 0)
+        self.assertLessEqual(controls(render)["atomic_heap"], 50)
+        self.assertNotIn("ceiling", render.log)
+
+    def test_a_recording_closes_itself_at_the_ceiling(self):
+        self.environment(TACET_LOOPER_CEILING="2M")
+        render = self.loop(noise(3 * RATE), (0, RECORD))
+        self.assertIn("TACET_LOOPER_CEILING", render.log)
+        self.assertEqual(controls(render)["status"], PLAYING)
+        self.assertEqual(controls(render)["length"], controls(render)["max_length"])
+
+
 class Memory(LooperCase):
     def setUp(self):
         super().setUp()
-        self.environment(TACET_LOOPER_ATOMIC_HEAP="2M")
-
-    def test_the_default_heap_holds_a_minute(self):
-        del os.environ["TACET_LOOPER_ATOMIC_HEAP"]
-        del os.environ["TACET_LOOPER_POINTER_HEAP"]
-        self.assertEqual(int(controls(self.loop(noise(100)))["max_length"]), 63)
+        self.environment(TACET_LOOPER_ATOMIC_HEAP="2M", TACET_LOOPER_POINTER_HEAP="1M")
 
     def overdubs(self, length, layers, each):
         """Record and overdub, undo as often as possible, and check what is left."""

@@ -16,8 +16,12 @@ SIZES = {
     "version": [("minor_version", 0, 0, 9999), ("micro_version", 0, 0, 9999)],
     "voices": [("voices.initial", 32, 1, 4096), ("voices.most", 128, 1, 4096)],
     "heap": [
-        ("heap.pointer_bytes", 1 << 20, 1 << 16, 1 << 30),
-        ("heap.atomic_bytes", 4 << 20, 1 << 16, 1 << 32),
+        ("heap.pointer_bytes", 0, 1 << 16, 1 << 30),
+        ("heap.atomic_bytes", 0, 1 << 16, 1 << 32),
+    ],
+    "ready": [
+        ("heap.pointer_ready", 0, 0, 1 << 30),
+        ("heap.atomic_ready", 0, 0, 1 << 30),
     ],
     "stack": [("stack", 1 << 18, 1 << 16, 1 << 28)],
 }

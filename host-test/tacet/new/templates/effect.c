@@ -108,7 +108,7 @@ static const TacetPlugin plugin = {
     .flags = TACET_WINDOW,
     .controls = TACET_LIST(controls),
     .presets = TACET_LIST(presets),
-    .heap = {.atomic_seconds = 16},
+    .heap = {.ready_seconds = 2}, // Both lines at their longest, in one block
     .size = sizeof(Effect),
     .task = follow_time,
     .process = process,

@@ -98,12 +98,22 @@ typedef struct {
     size_t count;
   } presets;
 
-  /// The heap is named after the end of the URI. The defaults are the collector's.
+  /// The heap is named after the end of the URI. With nothing set here it grows and
+  /// shrinks by itself, which suits nearly every plugin.
   struct {
     TacetHeapKind kind;
+
+    /// Fixed sizes, for a space that must not grow. `atomic_seconds` adds that much
+    /// one-channel audio at the host's rate.
     size_t pointer_bytes;
     size_t atomic_bytes;
-    double atomic_seconds; ///< Adds this much one-channel audio at the host's rate.
+    double atomic_seconds;
+
+    /// How much must be ready to allocate in one block, if that is more than
+    /// TacetHeapOptions gives by default. `ready_seconds` adds audio to `atomic_ready`.
+    size_t pointer_ready;
+    size_t atomic_ready;
+    double ready_seconds;
   } heap;
 
   /// The size of the instance, `self` below. It starts zeroed, is aligned to 64 bytes
