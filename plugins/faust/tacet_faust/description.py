@@ -88,11 +88,15 @@ def instrument_members(voice: Class) -> kit.Members:
     if not re.fullmatch(r"[0-9]{1,9}", text) or int(text) > MOST_VOICES:
         raise Error(f"nvoices must be a whole number up to {MOST_VOICES}")
     voices = int(text) or VOICES
+    # What is kept ready: a chord of ten, whose states hold no pointers
+    chord, most = f"10 * sizeof({voice.name})", 64 << 20
     return {
         "outputs": "2",
         "flags": "TACET_MIDI_IN | TACET_PITCHED",
         "task": "faust_follow_midi",
         "voices": f"{{{voices}, {max(voices, 256)}}}",
+        "heap.atomic_ready": f"(64 << 10) + ({chord} < {most} ? {chord} : {most})",
+        "heap.pointer_ready": "16 << 10",
     }
 
 
