@@ -71,6 +71,7 @@ TEST = [
     *MIMALLOC,
     *CXX,
     Need("make", "program", "make"),
+    Need("valgrind", "program", "valgrind"),
     Need("spin", "program", "spin"),
     Need("ardour", "file", "/usr/bin/ardour*-lua"),
     Need("xdotool", "program", "xdotool"),

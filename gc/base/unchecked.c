@@ -1,31 +1,34 @@
 #include "base/unchecked.h"
 
+#include "base/sanitizer.h"
+
 #include <string.h>
 
-#ifndef __has_feature
-#  define __has_feature(feature) 0 // NOLINT(*-reserved-identifier,cert-dcl*)
-#endif
+#define UNWATCHED __attribute__((no_sanitize("address", "thread")))
 
-#if defined(__SANITIZE_ADDRESS__) || __has_feature(address_sanitizer)
-#  define WITH_ASAN 1
-#  include <sanitizer/asan_interface.h>
-#endif
-
-#if defined(WITH_ASAN) || defined(__SANITIZE_THREAD__) ||                              \
-    __has_feature(thread_sanitizer)
-
-// The sanitizers intercept memcpy(), and volatile keeps the loop from becoming one.
-__attribute__((no_sanitize("address", "thread"))) void
-unchecked_copy(void* to, const void* from, size_t size)
+/// The sanitizers intercept memcpy() and memcmp(), also for code built without them.
+/// Volatile keeps the loops below from becoming those.
+static bool is_watched(void)
 {
+  return BUILT_WITH_TSAN || asan_is_loaded();
+}
+
+UNWATCHED void unchecked_copy(void* to, const void* from, size_t size)
+{
+  if (!is_watched()) {
+    memcpy(to, from, size);
+    return;
+  }
   for (size_t i = 0U; i < size / sizeof(Word); ++i) {
     ((Word*)to)[i] = ((const volatile Word*)from)[i];
   }
 }
 
-__attribute__((no_sanitize("address", "thread"))) bool
-unchecked_differ(const void* a, const void* b, size_t size)
+UNWATCHED bool unchecked_differ(const void* a, const void* b, size_t size)
 {
+  if (!is_watched()) {
+    return memcmp(a, b, size) != 0;
+  }
   Word difference = 0U;
   for (size_t i = 0U; i < size / sizeof(Word); ++i) {
     difference |= ((const volatile Word*)a)[i] ^ ((const volatile Word*)b)[i];
@@ -33,25 +36,18 @@ unchecked_differ(const void* a, const void* b, size_t size)
   return difference;
 }
 
-#else
-
-void unchecked_copy(void* to, const void* from, size_t size)
+UNWATCHED size_t unchecked_find(const Word* words, size_t count, Word low, Word high)
 {
-  memcpy(to, from, size);
+  size_t i = 0U;
+  while (i < count && ((const volatile Word*)words)[i] - low >= high - low) {
+    ++i;
+  }
+  return i;
 }
-
-bool unchecked_differ(const void* a, const void* b, size_t size)
-{
-  return memcmp(a, b, size) != 0;
-}
-
-#endif
-
-#ifdef WITH_ASAN
 
 bool unchecked_has_side_frames(void)
 {
-  return __asan_get_current_fake_stack();
+  return asan_is_loaded() && __asan_get_current_fake_stack();
 }
 
 Words unchecked_side_frame(const Word* word)
@@ -65,18 +61,3 @@ Words unchecked_side_frame(const Word* word)
              ? words_in(start, (size_t)((char*)end - (char*)start))
              : (Words){NULL, 0U};
 }
-
-#else
-
-bool unchecked_has_side_frames(void)
-{
-  return false;
-}
-
-Words unchecked_side_frame(const Word* word)
-{
-  (void)word;
-  return (Words){NULL, 0U};
-}
-
-#endif

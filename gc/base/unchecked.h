@@ -19,6 +19,9 @@ void unchecked_copy(void* to, const void* from, size_t size);
 /// Returns whether two such ranges differ.
 bool unchecked_differ(const void* a, const void* b, size_t size);
 
+/// Returns the index of the first word from `low` up to `high`, or else `count`.
+size_t unchecked_find(const Word* words, size_t count, Word low, Word high);
+
 /// Reads one word, once.
 __attribute__((no_sanitize("thread"))) static inline Word
 unchecked_word(const Word* word)

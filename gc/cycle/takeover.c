@@ -158,11 +158,11 @@ static void trace_until(Takeover* takeover, uint64_t deadline)
   }
 }
 
-static void fill_garbage(const Marker* marker, ViewedSpan span, int byte)
+static void zero_garbage(const Marker* marker, ViewedSpan span)
 {
   size_t slot = 0U;
   for (Block run; (run = marker_next_run(marker, span, &slot)).size;) {
-    memset(run.start, byte, run.size);
+    memset(run.start, 0, run.size);
   }
 }
 
@@ -178,11 +178,8 @@ static bool sweep_until(Takeover* takeover, uint64_t deadline)
     if (!span.view->n_dead) {
       continue;
     }
-    if (takeover->poisons && span.view->size_class != CELL_CLASS) {
-      fill_garbage(marker, span, POISON_BYTE);
-    } else if (span.space == TACET_POINTER_SPACE &&
-               tracker_needs_zeroing(takeover->tracker)) {
-      fill_garbage(marker, span, 0);
+    if (span.space == TACET_POINTER_SPACE && tracker_needs_zeroing(takeover->tracker)) {
+      zero_garbage(marker, span);
       span.view->zeroed = true;
     }
     verdict_free_span(takeover->spaces, span);

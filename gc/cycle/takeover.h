@@ -15,9 +15,6 @@
 
 #define NO_DEADLINE UINT64_MAX
 
-/// Repeated, it is an address that faults and a float of -1.2e17.
-#define POISON_BYTE 0xDB
-
 typedef enum {
   TAKEOVER_NONE,
   TAKEOVER_WARMING, ///< Touching the spare image, so that the copy takes no faults.
@@ -32,7 +29,6 @@ typedef struct {
   Space* spaces;
   Tracker* tracker;
   Handover* handover;
-  bool poisons; ///< Garbage is filled with POISON_BYTE.
 
   Claim claim;
   size_t next_page;

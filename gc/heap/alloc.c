@@ -1,6 +1,7 @@
 // Allocation, where the inline path gives out.
 
 #include "heap/collect.h"
+#include "heap/debug/debug_mode.h"
 #include "heap/heap.h"
 
 #include <tacet/alloc.h>
@@ -15,7 +16,7 @@ static void* take(TacetHeap* heap, TacetSpace which, unsigned size_class, size_t
 {
   Space* const space = &heap->spaces[which];
   const uint64_t stamp = mutator_sequence(&heap->mutator);
-  if (RARELY(size_class >= TACET_INLINE_CLASSES)) {
+  if (RARELY(size_class >= TACET_INLINE_CLASSES || heap->debug)) {
     return size_class == LARGE_CLASS ? space_take_large(space, size, stamp).start
                                      : space_take_slot(space, size_class, stamp).start;
   }
@@ -93,13 +94,9 @@ void* heap_alloc(TacetHeap* heap, TacetSpace space, unsigned size_class, size_t 
   return USUALLY(object) ? object : make_room_and_take(heap, space, size_class, size);
 }
 
-USUAL_PATH void* tacet_alloc_aligned(TacetHeap* heap, TacetSpace space, size_t size,
-                                     size_t alignment)
+static inline void* alloc_slot(TacetHeap* heap, TacetSpace space, size_t size,
+                               size_t alignment)
 {
-  if (RARELY((unsigned)space > TACET_ATOMIC_SPACE ||
-             alignment - 1U >= TACET_MAX_ALIGNMENT || (alignment & (alignment - 1U)))) {
-    return NULL;
-  }
   if (USUALLY(size <= MAX_SMALL_BYTES)) {
     size = (max_size(size, 1U) + alignment - 1U) & ~(alignment - 1U);
   }
@@ -114,6 +111,22 @@ USUAL_PATH void* tacet_alloc_aligned(TacetHeap* heap, TacetSpace space, size_t s
     }
   }
   return heap_alloc(heap, space, size_class, size);
+}
+
+void* heap_alloc_slot(TacetHeap* heap, TacetSpace space, size_t size, size_t alignment)
+{
+  return alloc_slot(heap, space, size, alignment);
+}
+
+USUAL_PATH void* tacet_alloc_aligned(TacetHeap* heap, TacetSpace space, size_t size,
+                                     size_t alignment)
+{
+  if (RARELY((unsigned)space > TACET_ATOMIC_SPACE ||
+             alignment - 1U >= TACET_MAX_ALIGNMENT || (alignment & (alignment - 1U)))) {
+    return NULL;
+  }
+  return RARELY(heap->debug) ? debug_alloc(heap, space, size, alignment)
+                             : alloc_slot(heap, space, size, alignment);
 }
 
 void heap_return_cursors(TacetHeap* heap)
@@ -136,10 +149,9 @@ void heap_return_cursors(TacetHeap* heap)
   }
 }
 
-size_t tacet_room(TacetHeap* heap, TacetSpace space, size_t size)
+static size_t room_for(TacetHeap* heap, TacetSpace space, size_t size)
 {
   (void)heap_apply_verdict(heap, SIZE_MAX);
-  size = max_size(size, 1U);
   size_t room = space_room(&heap->spaces[space], size);
   const unsigned size_class = size_class_of(size);
   if (size_class < TACET_INLINE_CLASSES) {
@@ -150,15 +162,32 @@ size_t tacet_room(TacetHeap* heap, TacetSpace space, size_t size)
   return room;
 }
 
+static size_t slot_for(const TacetHeap* heap, size_t size)
+{
+  return RARELY(heap->debug) ? debug_padded_size(size) : max_size(size, 1U);
+}
+
+size_t tacet_room(TacetHeap* heap, TacetSpace space, size_t size)
+{
+  const size_t room = room_for(heap, space, slot_for(heap, size));
+  if (RARELY(heap->debug)) {
+    debug_promise(heap, space, room);
+  }
+  return room;
+}
+
 static bool has_room(TacetHeap* heap, TacetSpace space, size_t size, size_t count)
 {
   return space_surely_fits(&heap->spaces[space], size, count) ||
-         tacet_room(heap, space, size) >= count;
+         room_for(heap, space, size) >= count;
 }
 
 bool tacet_make_room(TacetHeap* heap, TacetSpace space, size_t size, size_t count)
 {
-  size = max_size(size, 1U);
+  if (RARELY(heap->debug) && count && debug_refuses(heap, space)) {
+    return false;
+  }
+  size = slot_for(heap, size);
   const size_t total = count <= SIZE_MAX / size ? size * count : SIZE_MAX;
   const bool possible = total <= heap->stats.spaces[space].capacity;
   bool fits = !count || (possible && has_room(heap, space, size, count));
@@ -169,6 +198,8 @@ bool tacet_make_room(TacetHeap* heap, TacetSpace space, size_t size, size_t coun
   }
   if (!fits) {
     refuse(heap, space, total);
+  } else if (RARELY(heap->debug)) {
+    debug_promise(heap, space, count);
   }
   return fits;
 }
@@ -185,5 +216,6 @@ TacetObject tacet_find_object(const TacetHeap* heap, const void* address)
       return (TacetObject){NULL, 0U, space};
     }
   }
-  return (TacetObject){place.object.start, place.object.size, space};
+  const TacetObject slot = {place.object.start, place.object.size, space};
+  return RARELY(heap->debug) ? debug_object(heap, slot) : slot;
 }

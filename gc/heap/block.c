@@ -1,6 +1,7 @@
 // What the owner does at the start and end of a block, and at safe points.
 
 #include "heap/collect.h"
+#include "heap/debug/debug_mode.h"
 #include "heap/heap.h"
 #include "os/time.h"
 
@@ -56,8 +57,8 @@ static void attend(TacetHeap* heap, double seconds)
   const bool allocated = heap->n_refills || heap->starved;
   keep_up(heap, seconds);
   heap->vain_resorts[0] = heap->vain_resorts[1] = 0U;
-  if (RARELY(heap->settings.debug)) {
-    heap_collect(heap, ROOTS_ONLY);
+  if (RARELY(heap->debug)) {
+    debug_safe_point(heap);
     return;
   }
   const Advice advice = USUALLY(allocated) ? take_advice(heap) : ADVICE_NONE;

@@ -1,5 +1,6 @@
 #include "heap/collect.h"
 
+#include "base/checkers.h"
 #include "cycle/finalizer.h"
 #include "heap/debug/debug_mode.h"
 #include "heap/heap.h"
@@ -89,15 +90,17 @@ void heap_collect(TacetHeap* heap, Reach reach)
   call_hook(heap, false);
   take_over(heap);
   heap_return_cursors(heap);
+  checkers_look_away(true);
   (void)takeover_mark(&heap->takeover, reach == WITH_STACK ? heap->stack_top : NULL,
                       NO_DEADLINE);
-  if (heap->settings.debug) {
+  if (heap->debug) {
     debug_inspect(heap, reach);
   }
   give_back(heap, takeover_work(&heap->takeover, NO_DEADLINE));
-  if (heap->settings.debug) {
+  if (heap->debug) {
     debug_renew_replica(heap);
   }
+  checkers_look_away(false);
 
   if (reach == ROOTS_ONLY) {
     heap->starved = false;

@@ -41,7 +41,6 @@ static void connect_parts(TacetHeap* heap, const Settings* settings)
   heap->cycle.trace.cells = heap->takeover.trace.cells = &heap->cells;
   heap->cycle.trace.handover = heap->takeover.handover = &heap->handover;
   heap->takeover.spaces = heap->spaces;
-  heap->takeover.poisons = settings->debug;
   heap->spaces[TACET_POINTER_SPACE].keep_low = kind == TACET_SNAPSHOT_HEAP;
 }
 

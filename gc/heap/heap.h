@@ -24,10 +24,11 @@
 #include <stdbool.h>
 #include <stdint.h>
 
-#define MAX_WATCHED_MODULES 8U
-
 /// The runtime's record of a heap: see runtime/member.h.
 typedef struct Member Member;
+
+/// Debug mode's records: see heap/debug/debug_mode.h.
+typedef struct Debug Debug;
 
 /// The account of a collection in parcels.
 typedef struct {
@@ -48,6 +49,7 @@ struct TacetHeap {
   double seconds;          ///< Of this block, or of the last if that is not known yet.
   bool always_attended;    ///< Every safe point has work: debug, or a store log.
   bool in_parcels;
+  Debug* debug; ///< Null unless in debug mode.
   Timing timing;
   Pacer pacer;
   TacetStats stats;
@@ -70,8 +72,6 @@ struct TacetHeap {
   bool finalizing;
   TacetCollectHook hook;
   void* hook_data;
-  Words watched[MAX_WATCHED_MODULES]; ///< Static data that debug mode searches.
-  size_t n_watched;
 
   // Constant.
   alignas(CACHE_LINE) Settings settings;
@@ -124,6 +124,9 @@ static inline TacetSpace heap_space_of(const TacetHeap* heap, const void* addres
 
 /// Allocates one object of a class outside the inline path.
 void* heap_alloc(TacetHeap* heap, TacetSpace space, unsigned size_class, size_t size);
+
+/// Allocates as tacet_alloc_aligned() does outside debug mode.
+void* heap_alloc_slot(TacetHeap* heap, TacetSpace space, size_t size, size_t alignment);
 
 /// Frees the slots that the inline path has set aside. Only during a takeover.
 void heap_return_cursors(TacetHeap* heap);

@@ -1,6 +1,7 @@
 // Loaded programs and libraries, as roots and as memory that the audio thread touches.
 
 #include "os/module.h"
+#include "heap/debug/debug_mode.h"
 #include "heap/heap.h"
 
 #include <tacet/embed.h>
@@ -31,15 +32,8 @@ TacetStatus tacet_prepare_module(TacetHeap* heap, const void* address)
   }
   void* start = NULL;
   size_t size = 0U;
-  if (heap->n_watched < MAX_WATCHED_MODULES &&
-      !tacet_find_static_data(address, &start, &size)) {
-    const Words words = words_in(start, size);
-    for (size_t i = 0U; i < heap->n_watched; ++i) {
-      if (heap->watched[i].first == words.first) {
-        return TACET_SUCCESS;
-      }
-    }
-    heap->watched[heap->n_watched++] = words;
+  if (heap->debug && !tacet_find_static_data(address, &start, &size)) {
+    debug_watch(heap, words_in(start, size));
   }
   return TACET_SUCCESS;
 }

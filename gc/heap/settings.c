@@ -1,6 +1,7 @@
 #include "heap/settings.h"
 
 #include "base/bits.h"
+#include "base/checkers.h"
 #include "os/reservation.h"
 #include "space/size_class.h"
 
@@ -13,6 +14,11 @@
 
 #define MAX_PRIORITY 99
 #define NO_NAME "tacet"
+
+/// What fits a heap fits this many times as much with debug mode's guards and
+/// quarantine.
+#define DEBUG_ROOM_FACTOR 4U
+#define MAX_ENLARGED_BYTES (1024U * MIB)
 
 // A quarter of the address space leaves room for both spaces and a replica.
 static const uint64_t max_bytes =
@@ -201,10 +207,29 @@ static TacetStatus apply_overrides(Settings* settings)
   if (value && !read_interval(value, &settings->rehearsal)) {
     return refuse(settings, variable, value, "seconds, such as 0.5, or off");
   }
-  value = find_override(settings, "DEBUG", variable);
+  return TACET_SUCCESS;
+}
+
+static bool read_count(const char* text, size_t* count)
+{
+  double number = 0.0;
+  const char* const rest = read_number(text, &number);
+  *count = number < 1e9 ? (size_t)number : 0U;
+  return rest && !*rest && number <= (double)*count;
+}
+
+static TacetStatus apply_debugging(Settings* settings)
+{
+  char variable[VARIABLE_BYTES];
+  const char* value = find_override(settings, "DEBUG", variable);
   if (value && !read_switch(value, &settings->debug)) {
     return refuse(settings, variable, value, "1 or 0");
   }
+  value = find_override(settings, "REFUSE", variable);
+  if (value && !read_count(value, &settings->refused_site)) {
+    return refuse(settings, variable, value, "the number of a site, such as 3");
+  }
+  settings->debug = settings->debug || settings->refused_site;
   return TACET_SUCCESS;
 }
 
@@ -264,7 +289,7 @@ static TacetStatus apply_options(Settings* settings, const TacetHeapOptions* giv
   }
 
   settings->kind = options->kind;
-  settings->debug = options->flags & TACET_HEAP_DEBUG;
+  settings->debug = (options->flags & TACET_HEAP_DEBUG) || checkers_present();
   settings->rehearsal = options->rehearsal > 0.0   ? options->rehearsal
                         : options->rehearsal < 0.0 ? (double)INFINITY
                                                    : 0.0;
@@ -284,11 +309,19 @@ TacetStatus settings_read(Settings* settings, const TacetHeapOptions* options)
   if (!status && settings->kind != TACET_OFFLINE_HEAP) {
     status = apply_overrides(settings);
   }
+  // An offline heap with no name may be the collector's own.
+  if (!status &&
+      (settings->kind != TACET_OFFLINE_HEAP || strcmp(settings->name, NO_NAME) != 0)) {
+    status = apply_debugging(settings);
+  }
   if (settings->kind != TACET_SNAPSHOT_HEAP) { // No other has a copy to rehearse
     settings->rehearsal = INFINITY;
   }
   for (unsigned s = 0U; s < 2U; ++s) {
-    settings->bytes[s] = round_up(settings->bytes[s], PAGE_BYTES);
+    const size_t bytes = round_up(settings->bytes[s], PAGE_BYTES);
+    const size_t enlarged =
+        DEBUG_ROOM_FACTOR * min_size(bytes, MAX_ENLARGED_BYTES / DEBUG_ROOM_FACTOR);
+    settings->bytes[s] = settings->debug ? max_size(bytes, enlarged) : bytes;
   }
   return status;
 }

@@ -15,6 +15,7 @@
 typedef struct {
   TacetHeapKind kind;
   bool debug;
+  size_t refused_site; ///< The number of the site that debug mode fails, or 0.
   int audio_priority;
   bool dirty_pages;
   bool grows[2];   ///< By space, as are the next two.

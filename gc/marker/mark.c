@@ -1,5 +1,6 @@
 // Following pointers.
 
+#include "base/checkers.h"
 #include "base/unchecked.h"
 #include "marker/slot.h"
 
@@ -264,6 +265,7 @@ void marker_scan_foreign(Marker* marker, Words words)
   for (size_t done = 0U; done < words.count; done += STAGING_WORDS) {
     const size_t count = min_size(STAGING_WORDS, words.count - done);
     unchecked_copy(staging, words.first + done, count * sizeof(Word));
+    checkers_allow(staging, count * sizeof(Word)); // Roots and stacks have padding
     marker_scan(marker, (Words){staging, count});
   }
 }

@@ -2,6 +2,7 @@
 
 #include "cycle/finalizer.h"
 #include "heap/collect.h"
+#include "heap/debug/debug_mode.h"
 #include "heap/debug/query.h"
 #include "heap/heap.h"
 #include "os/time.h"
@@ -30,7 +31,13 @@ TacetStatus tacet_heap_new(const TacetHeapOptions* options, TacetHeap** heap)
   if (!created) {
     return TACET_NO_MEMORY;
   }
-  if (settings.kind != TACET_OFFLINE_HEAP && (status = runtime_add(created))) {
+  if (settings.debug && !debug_open(created)) {
+    status = TACET_NO_MEMORY;
+  } else if (settings.kind != TACET_OFFLINE_HEAP) {
+    status = runtime_add(created);
+  }
+  if (status) {
+    debug_close(created);
     heap_unmap(created);
     return status;
   }
@@ -59,6 +66,7 @@ void tacet_heap_free(TacetHeap* heap)
   tracker_free(&heap->tracker);
 
   finalizers_run_all(&heap->cells);
+  debug_close(heap);
   names_withdraw_all(heap);
   tacet_pause_collection(heap, false);
   orphans_adopt(heap);
@@ -93,5 +101,5 @@ void tacet_census(TacetHeap* heap, TacetCensusFunc func, void* data)
   runtime_keep_away(heap, COLLECTOR); // So that no garbage is left for being claimed
   tacet_collect(heap);
   runtime_let_back(heap, COLLECTOR);
-  heap_count_objects(heap, func, data);
+  (heap->debug ? debug_count_objects : heap_count_objects)(heap, func, data);
 }

@@ -88,7 +88,7 @@ static void reap_locked(void)
 void orphans_adopt(TacetHeap* heap)
 {
   // Nothing may lead back to the plugin, which can now be unloaded.
-  heap->settings.debug = heap->takeover.poisons = false;
+  heap->settings.debug = false;
   heap->settings.log = NULL;
   heap->mutator.front.log_next = heap->mutator.front.log_end = NULL;
   heap->tracker =

@@ -18,6 +18,34 @@ static uint64_t collections_wanted(const TacetStats* stats, Host host)
                                 : stats->collections;
 }
 
+/// With no help from the owner, all comes back but what the inline path has set aside.
+static void await_all_memory(Rig* rig, TacetHeapKind kind)
+{
+  const size_t set_aside = (size_t)2U * TACET_INLINE_CLASSES * 4096U;
+  while (kind == TACET_OFFLINE_HEAP && rig_used(rig)) {
+    rig_enter(rig);
+    tacet_collect(rig->heap);
+    (void)tacet_run_finalizers(rig->heap);
+    rig_leave(rig);
+  }
+  REPEAT_UNTIL(rig_used(rig) <= set_aside, rig_idle(rig));
+  REPEAT_UNTIL(!rig_used(rig), (tacet_collect(rig->heap), rig_idle(rig)));
+}
+
+static void add_count(void* total, TacetSpace space, size_t size, size_t count)
+{
+  (void)space;
+  (void)size;
+  *(size_t*)total += count;
+}
+
+static bool is_empty(Rig* rig)
+{
+  size_t total = 0U;
+  tacet_census(rig->heap, add_count, &total);
+  return !total;
+}
+
 static void mutate(TacetHeapOptions options, Host host, uint64_t seed)
 {
   options.pointer_bytes = options.atomic_bytes =
@@ -37,18 +65,13 @@ static void mutate(TacetHeapOptions options, Host host, uint64_t seed)
   assert_null(tacet_heap_check(rig->heap));
   graph_verify_census(graph);
 
-  // With no help from the owner, all comes back but what the inline path has set aside.
   graph_run_block(graph);
   graph_drop_all(graph);
-  const size_t set_aside = (size_t)2U * TACET_INLINE_CLASSES * 4096U;
-  while (options.kind == TACET_OFFLINE_HEAP && rig_used(rig)) {
-    rig_enter(rig);
-    tacet_collect(rig->heap);
-    (void)tacet_run_finalizers(rig->heap);
-    rig_leave(rig);
+  if (options.flags & TACET_HEAP_DEBUG) { // Its quarantine counts as used
+    REPEAT_UNTIL(is_empty(rig), rig_idle(rig));
+  } else {
+    await_all_memory(rig, options.kind);
   }
-  REPEAT_UNTIL(rig_used(rig) <= set_aside, rig_idle(rig));
-  REPEAT_UNTIL(!rig_used(rig), (tacet_collect(rig->heap), rig_idle(rig)));
 
   assert_int_equal(rig->stats->debug_reports, 0U);
   rig_free(rig);

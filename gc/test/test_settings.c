@@ -41,7 +41,8 @@ static void test_bad_values_are_named(void** state)
       {"TACET_ATOMIC_HEAP", "16"},   {"TACET_ATOMIC_HEAP", "1,5M"},
       {"TACET_ATOMIC_HEAP", "999G"}, {"TACET_ATOMIC_HEAP", "4T"},
       {"TACET_REHEARSAL", "often"},  {"TACET_RIG_DEBUG", "maybe"},
-      {"TACET_CEILING", "high"},     {"TACET_DIRTY_PAGES", "some"},
+      {"TACET_REFUSE", "1.5"},       {"TACET_CEILING", "high"},
+      {"TACET_DIRTY_PAGES", "some"},
   };
   for (size_t i = 0U; i < sizeof(cases) / sizeof(cases[0]); ++i) {
     Rig* const rig = rig_with(cases[i][0], cases[i][1], (TacetHeapOptions){0});

@@ -10,6 +10,9 @@
 
 TACET_BEGIN_DECLS
 
+/// What stands before each mistake that debug mode logs, after the heap's name.
+#define TACET_MEMORY_BUG "memory bug: "
+
 /// Returns null if the heap's invariants hold, or else a static description of one that
 /// does not. [owner] [blocking]
 TACET_API const char* tacet_heap_check(TacetHeap* heap);

@@ -45,8 +45,8 @@ typedef enum {
 } TacetHeapKind;
 
 typedef enum {
-  /// Collects at every safe point, poisons freed memory and logs pointers that the
-  /// collector cannot see. Nothing on the heap is [realtime] then.
+  /// Collects at every safe point, and logs overflows, writes to collected objects and
+  /// pointers that the collector cannot see. Nothing on the heap is [realtime] then.
   TACET_HEAP_DEBUG = 1U << 0U,
 
   /// Never has the kernel watch for written pages, however large a snapshot heap gets.

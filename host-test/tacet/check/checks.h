@@ -14,6 +14,10 @@ void check_threads(const void* subject);
 void check_pause(const void* subject);
 void check_rates(const void* subject);
 
+// memory.c
+void check_debug(const void* data);
+void check_no_memory(const void* data);
+
 // realtime.c
 void check_realtime(const void* data);
 

@@ -10,7 +10,9 @@
 const Check checks[] = {
     {"load", check_never_active, BASIC,
      "loads, saves and goes without being activated"},
+    {"debug", check_debug, BASIC, "no overflow or lost object in debug mode"},
     {"sound", check_sound, BASIC, "makes a sound, with no failed allocation"},
+    {"no-memory", check_no_memory, PLAIN, "survives the failure of each allocation"},
     {"controls", check_controls, PLAIN,
      "stays finite with its controls anywhere in range"},
     {"wild-controls", check_wild_controls, ABUSIVE,

@@ -211,9 +211,11 @@ void rig_start(Rig* rig)
     busy = cycle(rig, SETTLING_BLOCK);
   }
 
-  // Without its optional features, a plugin may well be unable to load a file.
+  // Without its optional features or memory, a plugin may well be unable to load a
+  // file.
   Error error;
-  if (!rig->habits.required_only && instance_failed(rig->instance, &error)) {
+  if (!rig->habits.required_only && !rig->habits.starves &&
+      instance_failed(rig->instance, &error)) {
     trial_fail("%s", error.text);
   }
 }

@@ -258,7 +258,7 @@ static void explain(Verdict* verdict)
   }
   char* const details = verdict->details;
   if (verdict->cause[0]) {
-    if (strcmp(verdict->text, verdict->cause) != 0 && !details[0]) {
+    if (strncmp(verdict->text, verdict->cause, strlen(verdict->cause)) != 0) {
       (void)snprintf(details, sizeof(verdict->details), "seen as: %s\n", verdict->text);
     }
     (void)snprintf(verdict->text, sizeof(verdict->text), "%s", verdict->cause);

@@ -57,8 +57,6 @@ static void make_mistakes(Careless* self, TacetHeap* heap, float* level)
   volatile char* const bytes = (char*)level;
   if (has(self, "overflows")) {
     bytes[KEPT_BYTES + 16U] = 1; // overflow
-  } else if (has(self, "underflows")) {
-    bytes[-1] = 1;
   } else if (has(self, "writes-late")) {
     level[2] = 1.0F; // late write
   } else if (has(self, "unchecked")) {

@@ -56,9 +56,10 @@ class Fairness(unittest.TestCase):
         self.assert_faults(result, failed=["controls"])
 
     def test_a_full_heap_is_one_fault(self):
-        only = ["--only=speed", "--only=block-size", "--only=rates"]
+        only = ["--only=debug", "--only=sound"]
         result = check("urn:tacet:test:careless", *only, flaw="hoards")
-        self.assertEqual(len(names("FAIL", result.stdout)), 1, result.stdout)
+        self.assert_faults(result, failed=["debug"])
+        self.assertRegex(result.stdout, "n/a +sound .*`debug`")
         self.assertEqual(result.stdout.count("its heap was full"), 1)
 
     def test_a_library_s_leak_is_not_the_plugin_s(self):

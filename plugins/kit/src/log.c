@@ -40,7 +40,12 @@ void tacet_log_now(Log* log, TacetSeverity severity, const char* format, ...)
 
 void tacet_log_from_heap(void* log, const char* message)
 {
-  lv2_log_warning(&((Log*)log)->logger, "%s\n", message);
+  LV2_Log_Logger* const logger = &((Log*)log)->logger;
+  if (strstr(message, TACET_MEMORY_BUG)) {
+    lv2_log_error(logger, "%s\n", message);
+  } else {
+    lv2_log_warning(logger, "%s\n", message);
+  }
 }
 
 // Each side releases its own index and acquires the other's, which hands the lines
