@@ -21,6 +21,15 @@ static void watch_and_play_on(void (*func)(void* data), void* data)
   first_faults = first_faults ? first_faults : faults;
 }
 
+static void watch_strictly(void (*func)(void* data), void* data)
+{
+  const long faults = watch_count_faults(func, data);
+  if (faults) {
+    trial_detail("if its heap grew too fast, raise pointer_ready or atomic_ready");
+  }
+  watch_expect_no_faults(faults);
+}
+
 static void play(Rig* rig, Score score)
 {
   Take take = rig_play(rig, score);
@@ -57,6 +66,14 @@ static bool awaits_collections(const Rig* rig, double before)
          rig_meter(rig, "collections") < before + WANTED_COLLECTIONS;
 }
 
+static Score dense_music(unsigned seed)
+{
+  Score score = score_new(RIG_RATE, 1.0, INPUT_TONES);
+  score_add_music(&score, 200.0, seed);
+  score_add_midi(&score, 1.0, LV2_MIDI_MSG_CONTROLLER, LV2_MIDI_CTL_ALL_NOTES_OFF, 0U);
+  return score;
+}
+
 static void play_flat_out(Rig* rig)
 {
   trial_scene("rendering flat out");
@@ -65,12 +82,8 @@ static void play_flat_out(Rig* rig)
        second < MIN_FLAT_OUT_SECONDS ||
        (second < MAX_FLAT_OUT_SECONDS && awaits_collections(rig, before));
        ++second) {
-    Score score = score_new(RIG_RATE, 1.0, INPUT_TONES);
-    score_add_music(&score, 200.0, second);
-    score_add_midi(&score, 1.0, LV2_MIDI_MSG_CONTROLLER, LV2_MIDI_CTL_ALL_NOTES_OFF,
-                   0U);
     rig_habits(rig)->block = second ? RIG_MAX_BLOCK : RIG_ANY_BLOCK;
-    play(rig, score);
+    play(rig, dense_music(second));
   }
 }
 
@@ -83,12 +96,28 @@ static void play_abused(Rig* rig)
   play(rig, score);
 }
 
+/// A heap that grows is kept ready for real time, and an export may outrun that. So
+/// what took a page fault flat out is played again, live, to a fresh instance.
+static void expect_no_faults_live(const Subject* subject)
+{
+  Rig* const rig = rig_new(subject, (Habits){.block = 128U, .call = watch_strictly});
+  rig_start(rig);
+  rig_habits(rig)->paced = true;
+  trial_scene("playing 200 notes a second, live");
+  for (unsigned second = 0; second < MIN_FLAT_OUT_SECONDS; ++second) {
+    play(rig, dense_music(second));
+  }
+  if (!subject->fragile) {
+    play_abused(rig);
+  }
+}
+
 void check_realtime(const void* data)
 {
   // LV2 leaves page faults to the host, so for others they must hide nothing worse.
   const Subject* const subject = data;
-  const Habits habits = {.block = 128U,
-                         .call = subject->uses_tacet ? watch_call : watch_and_play_on};
+  const Habits habits = {
+      .block = 128U, .call = subject->uses_tacet ? watch_strictly : watch_and_play_on};
   if (!subject_has_feature(subject, LV2_CORE__hardRTCapable)) {
     trial_demand(DEMAND_TACET);
   }
@@ -101,6 +130,7 @@ void check_realtime(const void* data)
 
   open_window(rig, subject);
   play_live(rig);
+  rig_habits(rig)->call = watch_and_play_on;
   play_flat_out(rig);
   if (!subject->fragile) {
     play_abused(rig);
@@ -111,10 +141,15 @@ void check_realtime(const void* data)
   rig_start(rig);
   play(rig, rig_piece(rig));
 
-  trial_scene("unless the host locks all memory");
-  trial_demand(DEMAND_TACET);
-  watch_expect_no_faults(first_faults);
-  if (instance_find_port(rig_instance(rig), "collections")) {
-    trial_pass("%.0f collections", rig_meter(rig, "collections"));
+  if (!subject->uses_tacet) {
+    trial_scene("unless the host locks all memory");
+    trial_demand(DEMAND_TACET);
+    watch_expect_no_faults(first_faults);
+    return;
   }
+  if (first_faults) {
+    expect_no_faults_live(subject);
+  }
+  trial_pass("%.0f collections%s", rig_meter(rig, "collections"),
+             first_faults ? ", and page faults only when flat out" : "");
 }

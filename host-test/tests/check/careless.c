@@ -5,8 +5,10 @@
 
 #include <stdlib.h>
 #include <string.h>
+#include <time.h>
 
 #define KEPT_BYTES 256U
+#define BURST_BYTES (8U << 20U)
 
 typedef struct Link {
   struct Link* next;
@@ -18,6 +20,8 @@ typedef struct {
   float* level;
   float** in_atomic;
   float** in_malloc;
+  double start;
+  bool has_burst;
 } Careless;
 
 static float* in_static;
@@ -71,6 +75,24 @@ static void make_mistakes(Careless* self, TacetHeap* heap, float* level)
   }
 }
 
+/// Takes far more than is ready, once: after a while, or when the host has got ahead.
+static void burst(TacetKit* kit, Careless* self)
+{
+  struct timespec time;
+  clock_gettime(CLOCK_MONOTONIC, &time);
+  const double clock = (double)time.tv_sec + (double)time.tv_nsec / 1e9;
+  const double played = (double)tacet_now(kit) / tacet_rate(kit);
+  self->start = played < 1.5 ? clock - played : self->start;
+  const bool due =
+      has(self, "bursts") ? played > 0.5 : played > clock - self->start + 0.5;
+  char* const bytes =
+      due && !self->has_burst ? tacet_alloc_atomic(tacet_heap(kit), BURST_BYTES) : NULL;
+  if (bytes) {
+    memset(bytes, 1, BURST_BYTES);
+    self->has_burst = true;
+  }
+}
+
 static void process(TacetKit* kit, void* instance, const TacetBlock* block)
 {
   Careless* const self = instance;
@@ -83,6 +105,9 @@ static void process(TacetKit* kit, void* instance, const TacetBlock* block)
     return;
   }
   make_mistakes(self, heap, *place);
+  if (has(self, "bursts") || has(self, "bursts-in-exports")) {
+    burst(kit, self);
+  }
 
   // Garbage, so that memory is reused as in a real plugin.
   if (!tacet_alloc_atomic(heap, KEPT_BYTES) || !tacet_alloc(heap, 2000U)) {
@@ -98,7 +123,7 @@ static const TacetPlugin careless = {
     .uri = "urn:tacet:test:careless",
     .name = "Careless",
     .outputs = 1,
-    .heap = {.pointer_bytes = 1U << 20U, .atomic_bytes = 1U << 17U},
+    .heap = {.pointer_bytes = 1U << 20U},
     .size = sizeof(Careless),
     .init = init,
     .process = process,

@@ -62,6 +62,13 @@ class Fairness(unittest.TestCase):
         self.assertRegex(result.stdout, "n/a +sound .*`debug`")
         self.assertEqual(result.stdout.count("its heap was full"), 1)
 
+    def test_a_heap_must_be_ready_for_real_time_and_no_more(self):
+        arguments = ["urn:tacet:test:careless", "--only=realtime"]
+        result = check(*arguments, flaw="bursts-in-exports")
+        self.assertRegex(result.stdout, "^ok .*page faults only when flat out")
+        result = check(*arguments, flaw="bursts")
+        self.assertRegex(result.stdout, "^FAIL .*fresh memory.*live.*\n.*atomic_ready")
+
     def test_a_library_s_leak_is_not_the_plugin_s(self):
         library = BUILD / "host-test/tests/check/libleaky.so"
         arguments = ["urn:flawed:effect", "--only=reload", "--strict"]

@@ -1,4 +1,4 @@
-"""Every way that docs/debugging.md gives to find a memory bug finds it, and its line."""
+"""Each way of finding a memory bug in docs/debugging.md finds it, and its line."""
 
 import os
 import re
@@ -106,7 +106,7 @@ class Valgrind(Case):
 
 
 class AddressSanitizer(Case):
-    """Only the plugin's own source has the sanitizer: not the kit, collector or host."""
+    """Only the plugin's own source has the sanitizer, as in an author's build."""
 
     @classmethod
     def setUpClass(cls):
