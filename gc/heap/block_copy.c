@@ -18,8 +18,9 @@
 #define MAX_TURN_SECONDS 0.5
 
 /// An owner that copies for a cycle and then overtakes it has paid twice. If the host
-/// runs flat out, it makes this many collections itself before it tries again.
-#define DECLINED_COLLECTIONS 32U
+/// runs flat out, it makes some collections itself before it tries again: twice as many
+/// each time, up to this.
+#define MOST_DECLINED 64U
 
 bool block_copy_always_rehearses(const TacetHeap* heap)
 {
@@ -52,7 +53,9 @@ static void set_declined(TacetHeap* heap, unsigned count)
 void block_copy_note_overtaking(TacetHeap* heap)
 {
   if (heap->timing.has_served && mutator_pace(&heap->mutator) == PACE_FLAT_OUT) {
-    set_declined(heap, DECLINED_COLLECTIONS);
+    set_declined(heap, heap->timing.next_declined);
+    heap->timing.next_declined =
+        (uint8_t)min_size(2U * heap->timing.next_declined + 1U, MOST_DECLINED);
   } else if (heap->timing.n_declined) {
     set_declined(heap, heap->timing.n_declined - 1U);
   }
@@ -62,6 +65,7 @@ void block_copy_note_overtaking(TacetHeap* heap)
 void block_copy_stop_declining(TacetHeap* heap)
 {
   set_declined(heap, 0U);
+  heap->timing.next_declined = 0U;
 }
 
 /// Returns whether this block can bear a copy, and adds it to the mean.

@@ -15,10 +15,11 @@
 /// What the owner needs to choose the blocks that pay for a copy.
 typedef struct {
   uint64_t started; ///< The ticks at the start of this block, or 0 if it is not timed.
-  double next_rehearsal;      ///< In seconds of audio.
-  bool always;                ///< Every block is timed.
-  bool has_served;            ///< It made the copy for the cycle under way.
-  uint8_t n_declined;         ///< Collections of its own left until it makes another.
+  double next_rehearsal; ///< In seconds of audio.
+  bool always;           ///< Every block is timed.
+  bool has_served;       ///< It made the copy for the cycle under way.
+  uint8_t n_declined;    ///< Collections of its own left until it makes another.
+  uint8_t next_declined;
   uint64_t usual;             ///< A running mean of the timed blocks' ticks.
   uint64_t paid_sequence;     ///< Of the last block that paid.
   _Atomic uint64_t* turn_end; ///< See tracking/turn.h. Set by the runtime.

@@ -8,7 +8,10 @@
 
 // A parcel's share of its block. It exceeds the greater only to stay below the ceiling.
 #define MIN_PARCEL_SHARE (1.0 / 64.0)
-#define MAX_PARCEL_SHARE (1.0 / 8.0)
+#define MAX_PARCEL_SHARE (1.0 / 7.0)
+
+/// In parcels the caches are colder than in a whole collection.
+#define COST_MARGIN 1.25
 
 static void note_collection(TacetHeap* heap, const uint64_t taken[N_ACCOUNTS])
 {
@@ -28,6 +31,7 @@ static SIDE_PATH void accept_verdict(TacetHeap* heap)
   heap->stats.page_faults += provenance->n_faults;
   heap->stats.collector_ns += heap->verdict.collector_ns;
   heap->timing.has_served = false;
+  heap->timing.next_declined /= 2U;
   note_collection(heap, heap->verdict.taken);
   if (heap->pins) {
     (void)pins_prune(heap);
@@ -187,27 +191,26 @@ void heap_step_in(TacetHeap* heap)
   }
 }
 
-/// Larose and Feeley's word bank: each byte taken pays its share of the collection, so
-/// that this is over before a budget is spent, or half of the room that is left.
+/// Larose and Feeley's word bank: each byte taken pays its share of what is left to do,
+/// so that it is done before another budget is spent, or at least before the room is.
 static double parcel_ticks(TacetHeap* heap)
 {
   Parcels* const parcels = &heap->parcels;
-  const double guess = pacer_collection_ticks(heap);
-  const double cost =
-      guess > 2.0 * (double)parcels->ticks ? guess : 2.0 * (double)parcels->ticks;
+  const double spent = (double)parcels->ticks;
+  const double guess = pacer_collection_ticks(heap) * COST_MARGIN - spent;
+  const double left = guess > spent / 2.0 ? guess : spent / 2.0;
   double fair = 0.0;
   double needed = 0.0;
   for (unsigned s = 0U; s < 2U; ++s) {
-    const TacetSpaceStats* const stats = &heap->stats.spaces[s];
-    const double amount = (double)(stats->allocated - parcels->paid_for[s]);
-    parcels->paid_for[s] = stats->allocated;
-    fair += cost * amount / (double)heap->pacer.accounts[s].budget;
-    needed += cost * amount / (double)(pacer_room(heap, s) / 2U + 1U);
+    const uint64_t taken = heap->stats.spaces[s].allocated;
+    const double amount = (double)(taken - parcels->paid_for[s]);
+    parcels->paid_for[s] = taken;
+    fair += (spent + left) * amount / (double)heap->pacer.accounts[s].budget;
+    needed += left * amount / (amount + (double)pacer_room(heap, s) + 1.0);
   }
   const double least = heap_ticks_in(heap, heap->seconds * MIN_PARCEL_SHARE);
   const double most = heap_ticks_in(heap, heap->seconds * MAX_PARCEL_SHARE);
   fair = fair < least ? least : fair > most ? most : fair;
-  needed = needed < cost ? needed : cost;
   return fair > needed ? fair : needed;
 }
 

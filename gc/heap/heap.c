@@ -81,10 +81,10 @@ static Plan make_plan(Settings* settings, size_t share)
           s == TACET_POINTER_SPACE ? share / 2U / POINTER_ADDRESS_FACTOR : share / 2U;
       const size_t limit =
           max_size(own, max_size(2U * settings->ready[s], MIN_GROWING_BYTES));
-      bytes += max_size(bytes / 2U, min_size(3U * bytes, SPARE_ADDRESS_BYTES));
+      bytes += max_size(bytes / 4U, min_size(3U * bytes, SPARE_ADDRESS_BYTES));
       bytes = min_size(min_size(bytes, limit), (size_t)TACET_MAX_SPACE_BYTES);
       settings->bytes[s] =
-          min_size(settings->bytes[s], round_up(bytes / 3U * 2U, PAGE_BYTES));
+          min_size(settings->bytes[s], round_up(bytes - bytes / 5U, PAGE_BYTES));
     }
     plan.n_pages[s] = bytes / PAGE_BYTES;
   }

@@ -424,7 +424,8 @@ static SIDE_PATH bool is_behind(const TacetHeap* heap, unsigned s, bool low)
     return false;
   }
   if (low) {
-    return is_cheap || fresh >= (pace == PACE_FLAT_OUT ? 1U : 2U) * account->budget;
+    return is_cheap || fresh >= account->budget +
+                                    (pace == PACE_FLAT_OUT ? 0U : account->budget / 2U);
   }
   return fresh >=
          (pace == PACE_FLAT_OUT

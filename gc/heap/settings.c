@@ -30,7 +30,8 @@ static const uint64_t max_bytes =
 static const size_t first_release_bytes[2] = {MIB, 4U * MIB};
 
 /// A leak is stopped at this ceiling, or at a quarter of the machine's memory.
-static const size_t default_ceiling[2] = {1024U * MIB, 2048U * MIB};
+#define DEFAULT_CEILING (2048U * MIB)
+
 static const size_t default_ready[2] = {128U * KIB, 256U * KIB};
 static const char* const size_settings[2] = {"POINTER_HEAP", "ATOMIC_HEAP"};
 
@@ -261,7 +262,7 @@ static TacetStatus apply_sizes(Settings* settings, const TacetHeapOptions* optio
                    space_name(s), max_size(bytes, ready[s]), (size_t)max_bytes);
       return TACET_BAD_ARGUMENT;
     }
-    const size_t usual = min_size(default_ceiling[s], os_physical_bytes() / 4U);
+    const size_t usual = min_size(DEFAULT_CEILING, os_physical_bytes() / 4U);
     settings->bytes[s] = bytes ? bytes : max_size(usual, ready[s]);
   }
   return TACET_SUCCESS;

@@ -161,7 +161,8 @@ static void note_protection(Step step)
   }
 }
 
-/// Makes a large heap, and leaves no gap until it has changed its way or said why not.
+/// Makes a large heap, and leaves short gaps until it has changed its way or said why
+/// not.
 static Rig* outgrow(uint32_t flags, Graph** graph)
 {
   Rig* const rig = rig_new((TacetHeapOptions){.flags = flags, .rehearsal = -1.0});
@@ -172,7 +173,7 @@ static Rig* outgrow(uint32_t flags, Graph** graph)
   collector_probe = note_protection;
   graph_set_dawdle(*graph, 200U);
   REPEAT_UNTIL(has_protected || rig_logged(rig, OUTGROWN),
-               run_block_of(rig, *graph, 0U));
+               run_block_of(rig, *graph, 200U));
   graph_set_dawdle(*graph, 0U);
   return rig;
 }

@@ -7,6 +7,9 @@
 #define RETRY_NS 60000U
 #define OWNER_PATIENCE_NS 25000000U
 
+/// A thread that was kept from running has not seen that there are no gaps.
+#define MIN_TRIES 8U
+
 /// The owner has stopped if it stays outside for this long.
 #define STOPPED_NS 2000000U
 
@@ -18,7 +21,7 @@ static uint64_t sequence_of(const Mutator* mutator)
 
 Progress gap_try(const Mutator* mutator, const StillJob* job, uint64_t deadline_ns)
 {
-  for (;; os_sleep_ns(RETRY_NS)) {
+  for (unsigned n_tries = 1U;; ++n_tries, os_sleep_ns(RETRY_NS)) {
     const uint64_t sequence = sequence_of(mutator);
     if (!(sequence & 1U)) {
       probe(STEP_COPYING);
@@ -27,7 +30,8 @@ Progress gap_try(const Mutator* mutator, const StillJob* job, uint64_t deadline_
         return progress;
       }
     }
-    if (os_now_ns() >= deadline_ns || job->is_cancelled(job->data)) {
+    if (!deadline_ns || (n_tries >= MIN_TRIES && os_now_ns() >= deadline_ns) ||
+        job->is_cancelled(job->data)) {
       return PROGRESS_FAILED;
     }
   }

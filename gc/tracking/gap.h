@@ -46,7 +46,7 @@ typedef struct {
   const StillJob* job;
 } Request;
 
-/// Tries the job in gaps until `deadline_ns`, and at least once.
+/// Tries the job in gaps until `deadline_ns`, or once if that is 0.
 Progress gap_try(const Mutator* mutator, const StillJob* job, uint64_t deadline_ns);
 
 /// Asks the owner to do the job, and waits a few blocks for that.

@@ -4,7 +4,7 @@
 #include "tracking/way.h"
 
 /// A spoilt copy is noticed and dropped after at most this much more.
-#define PIECE_BYTES (512U * KIB)
+#define PIECE_BYTES (256U * KIB)
 
 static Progress prepare(Tracker* tracker)
 {
@@ -32,6 +32,7 @@ static Progress capture(Tracker* tracker, uint64_t sequence, size_t budget)
     if (!mutator_is_still(tracker->mutator, sequence)) {
       return PROGRESS_FAILED;
     }
+    tracker->saw_gap = tracker->saw_gap || tracker->next_page;
     if (budget < PIECE_BYTES) {
       return PROGRESS_MORE;
     }

@@ -23,8 +23,10 @@
 
 /// One miss may be a hitch of the machine's.
 #define MISSES_TO_CHANGE 2U
+#define MISSES_TO_GIVE_UP 8U
 
-/// Where the owner does the work, only one time in this many is a gap sought at length.
+/// Where the owner does the work, a gap is sought at length only twice in this many
+/// times.
 #define GAP_RETRY_INTERVAL 16U
 
 #define REHEARSAL_NS UINT64_C(1000000000)
@@ -148,7 +150,7 @@ bool tracker_holds_shared(const Tracker* tracker)
 void tracker_begin(Tracker* tracker, Errand errand)
 {
   tracker->errand = errand;
-  tracker->prepared = false;
+  tracker->prepared = tracker->saw_gap = false;
   tracker->deadline_ns = 0U;
   tracker->attempted = UINT64_MAX;
   tracker->next_page = tracker->rehearsal_pages = tracker->n_written = 0U;
@@ -158,9 +160,9 @@ void tracker_begin(Tracker* tracker, Errand errand)
   }
   if (tracker->way == &dirty_pages_way &&
       (tracker->watch_refused || is_flat_out(tracker) ||
-       extent_of(tracker) < tracker->outgrown_pages / 2U)) {
+       extent_of(tracker) < tracker->outgrown_pages / 2U ||
+       tracker->n_misses % GAP_RETRY_INTERVAL >= MISSES_TO_GIVE_UP)) {
     tracker->way = &snapshot_way;
-    tracker->n_misses = 0U;
   }
   tracker->provenance =
       (Provenance){.from_dirty_pages = tracker->way == &dirty_pages_way};
@@ -265,14 +267,15 @@ static bool is_cancelled(void* data)
 static uint64_t patience_ns(const Tracker* tracker)
 {
   if (mutator_declines(tracker->mutator) ||
-      (tracker->way != &dirty_pages_way && tracker->n_misses > MISSES_TO_CHANGE &&
-       tracker->n_misses % GAP_RETRY_INTERVAL)) {
+      (tracker->way != &dirty_pages_way &&
+       tracker->n_misses % GAP_RETRY_INTERVAL >= MISSES_TO_CHANGE)) {
     return 0U;
   }
   return is_flat_out(tracker) ? FLAT_OUT_PATIENCE_NS : GAP_PATIENCE_NS;
 }
 
-/// No gap could hold the work. Returns whether the owner should be asked to do it.
+/// No gap could hold the work. Returns whether the owner should be asked to do it, and
+/// else may choose another way for the next time.
 static bool falls_to_owner(Tracker* tracker)
 {
   const size_t n_pages = max_size(extent_of(tracker), tracker->rehearsal_pages);
@@ -291,8 +294,14 @@ static bool falls_to_owner(Tracker* tracker)
                           memory_order_relaxed);
     return true;
   }
+
+  // Dirty pages need a gap too, if only a short one.
+  if (!tracker->saw_gap || tracker->n_misses % GAP_RETRY_INTERVAL > MISSES_TO_CHANGE) {
+    return true;
+  }
   if (tracker->rehearsal_pages) {
     tracker->rehearsed_ns = os_now_ns();
+    tracker->n_misses = 0U;
   } else if (!tracker->errand.marker) {
     tracker->way = &dirty_pages_way;
     tracker->outgrown_pages = n_pages;
@@ -304,11 +313,13 @@ static Progress capture(Tracker* tracker)
 {
   Request* const request = tracker->request;
   const StillJob job = {attempt, is_cancelled, tracker};
+  const uint64_t patience = patience_ns(tracker);
   if (!tracker->deadline_ns) {
-    tracker->deadline_ns = os_now_ns() + patience_ns(tracker);
+    tracker->deadline_ns = os_now_ns() + patience;
     atomic_store_explicit(&request->wanted, true, memory_order_relaxed);
   }
-  const Progress progress = gap_try(tracker->mutator, &job, tracker->deadline_ns);
+  const Progress progress =
+      gap_try(tracker->mutator, &job, patience ? tracker->deadline_ns : 0U);
   if (progress == PROGRESS_DONE) {
     tracker->n_misses = 0U;
     tracker->provenance.from_gap |= !tracker->errand.marker;

@@ -83,6 +83,7 @@ typedef struct {
   uint64_t deadline_ns;
   uint64_t attempted; ///< The sequence of the attempt under way.
   size_t next_page;
+  bool saw_gap;      ///< One held a piece of the work at least.
   uint32_t n_misses; ///< Times in a row that no gap was found.
 
   uint64_t rehearsed_ns;

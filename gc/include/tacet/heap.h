@@ -82,7 +82,7 @@ typedef struct {
   // fault.
   size_t pointer_ready; ///< Default 128 KiB, or more if the heap has needed it.
   size_t atomic_ready;  ///< Default 256 KiB, or more if the heap has needed it.
-  size_t ceiling_bytes; ///< Default 1 GiB of pointer space and 2 GiB of atomic.
+  size_t ceiling_bytes; ///< Of each. Default 2 GiB, or a quarter of the memory.
 } TacetHeapOptions;
 
 /// Creates a heap, and with the first one the runtime. `options` may be null.
