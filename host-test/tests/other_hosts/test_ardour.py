@@ -55,7 +55,8 @@ def ardour(home, steps):
         HOME=str(home),
         XDG_CONFIG_HOME=str(home / ".config"),
         XDG_CACHE_HOME=str(home / ".cache"),
-        LV2_PATH=os.pathsep.join([str(home / "lv2"), os.environ["LV2_PATH"]]),
+        # It complains of other plugins that the machine may have.
+        LV2_PATH=os.pathsep.join([str(home / "lv2"), str(BUILD / "lv2")]),
     )
     if result.returncode or "finished" not in result.stdout:
         raise AssertionError(f"Ardour ended with {result.returncode}:\n{result.stdout}")
