@@ -267,7 +267,7 @@ static void test_weak_reference_clears_though_every_cycle_sees_a_read(void** sta
       rig_idle(rig);
     }
     assert_int_equal(rig->stats->late_collections, 0U);
-    collector_probe = NULL;
+    collector_probe = (ProbeFunc)0;
     rig_free(rig);
   }
 }

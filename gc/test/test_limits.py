@@ -48,7 +48,7 @@ class Limits(unittest.TestCase):
                 self.assertEqual(log.count("could not be locked"), 1)
 
     def test_address_space_is_short(self):
-        figures, _ = grow("plain", AS=1064 * MIB)
+        figures, _ = grow("plain", AS=2048 * MIB)
         self.assert_grew(figures)
         self.assertLess(figures["ceiling"], 128 * MIB)
 

@@ -83,7 +83,7 @@ static void test_thread_takes_no_signals_and_stays_below_audio(void** state)
   rig_leave(rig);
   REPEAT_UNTIL(janitor.seen, rig_idle(rig));
   rig_free(rig);
-  collector_probe = NULL;
+  collector_probe = (ProbeFunc)0;
 
   sigset_t own;
   pthread_sigmask(SIG_BLOCK, NULL, &own);
@@ -142,7 +142,7 @@ static void test_a_large_heap_holds_up_no_other(void** state)
   for (CycleResult result = CYCLE_CONTINUES; result != CYCLE_POSTED; ++n_choices) {
     result = cycle_step(&large->heap->cycle);
   }
-  collector_probe = NULL;
+  collector_probe = (ProbeFunc)0;
   assert_true(n_steps > 100U && n_choices > 4U);
   rig_free(large);
 }
