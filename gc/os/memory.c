@@ -1,5 +1,6 @@
 #include "os/memory.h"
 
+#include "base/checkers.h"
 #include "base/unchecked.h"
 
 #include <sys/mman.h>
@@ -116,7 +117,8 @@ bool os_lock(const void* start, size_t size)
 
 bool os_lock_on_touch(const void* start, size_t size)
 {
-  return !mlock2(start, size, MLOCK_ONFAULT);
+  // valgrind lacks this call and says so at length, and nothing under it is realtime.
+  return checkers_present() || !mlock2(start, size, MLOCK_ONFAULT);
 }
 
 void os_unlock(const void* start, size_t size)
