@@ -33,7 +33,9 @@ def configure(cnf: ConfigurationContext) -> None:
         errmsg="not found, so the plugins get no windows",
     )
     # As system headers, which neither the compiler nor the linter judges.
-    cnf.env.CFLAGS_WINDOW += [f"-isystem{path}" for path in cnf.env.INCLUDES_WINDOW]
-    cnf.env.INCLUDES_WINDOW = []
+    for name in ("WINDOW", "SERD"):
+        folders = cnf.env[f"INCLUDES_{name}"]
+        cnf.env.append_value(f"CFLAGS_{name}", [f"-isystem{path}" for path in folders])
+        cnf.env[f"INCLUDES_{name}"] = []
     cnf.env.DEFINES = [d for d in cnf.env.DEFINES if not d.startswith("HAVE_")]
     cnf.find_program("stalin", mandatory=False)
