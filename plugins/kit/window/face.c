@@ -71,15 +71,19 @@ static Scale read_scale(const Face* face, const char* port)
                          graph_number(face->graph, node, RDF "value")};
     g_array_append_val(points, point);
   }
+  if (!points->len && has_property(face, port, LV2_CORE__toggled)) {
+    static const Point states[] = {{"No", 0.0F}, {"Yes", 1.0F}};
+    g_array_append_vals(points, states, G_N_ELEMENTS(states));
+  }
   g_array_sort(points, compare_points);
 
   Scale scale = {
       .minimum = graph_number(face->graph, port, LV2_CORE__minimum),
       .initial = graph_number(face->graph, port, LV2_CORE__default),
       .maximum = graph_number(face->graph, port, LV2_CORE__maximum),
-      .integer = has_property(face, port, LV2_CORE__integer) ||
-                 has_property(face, port, LV2_CORE__toggled),
-      .choice = points->len && has_property(face, port, LV2_CORE__enumeration),
+      .integer = has_property(face, port, LV2_CORE__integer),
+      .choice = points->len && (has_property(face, port, LV2_CORE__enumeration) ||
+                                has_property(face, port, LV2_CORE__toggled)),
       .unit = unit_of(face, port),
       .n_points = points->len,
   };

@@ -4,9 +4,6 @@
 #include <stdio.h>
 #include <string.h>
 
-#define NEARLY_FULL 90.0F
-#define FULL_SECONDS                                                                   \
-  2.0 ///< A heap may be nearly full for a moment, just before a cycle.
 #define LATE_SECONDS 10.0 ///< How long a late collection is news.
 
 Figure health_figure(const char* symbol)
@@ -46,11 +43,6 @@ void health_acknowledge(Health* health)
 HealthReport health_report(Health* health, double now)
 {
   const float* const figures = health->figures;
-  if (fmaxf(figures[POINTER_HEAP], figures[ATOMIC_HEAP]) < NEARLY_FULL ||
-      health->roomy_at <= 0.0) {
-    health->roomy_at = now;
-  }
-
   HealthReport report = {.condition = STRAINED,
                          .percent = {(int)lroundf(figures[POINTER_HEAP]),
                                      (int)lroundf(figures[ATOMIC_HEAP])}};
@@ -66,9 +58,7 @@ HealthReport health_report(Health* health, double now)
                    failed, failed == 1 ? "" : "s");
   } else if (now < health->late_until) {
     (void)snprintf(report.words, sizeof(report.words), "The collector is running late");
-  } else if (now - health->roomy_at > FULL_SECONDS) {
-    (void)snprintf(report.words, sizeof(report.words), "Memory is nearly full");
-  } else {
+  } else { // A heap that grows may well be nearly full, and that is no news
     report.condition = WELL;
   }
   return report;
@@ -77,7 +67,7 @@ HealthReport health_report(Health* health, double now)
 const char* health_advice(Condition condition)
 {
   static const char* const advice[] = {
-      [WELL] = "How full the memory for objects and for audio is, how often it was "
+      [WELL] = "How much of the memory that is ready is in use, how often it was "
                "reclaimed, and what that cost a recent block.",
       [STRAINED] = "Nothing was lost so far. Fewer voices, or less load on the "
                    "machine, will help.",

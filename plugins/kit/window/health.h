@@ -28,7 +28,6 @@ typedef struct {
   float worst_time;   ///< Since the latest report.
   float acknowledged; ///< Failed allocations that the user has seen.
   double late_until;
-  double roomy_at; ///< When the heap was last not nearly full.
 } Health;
 
 /// Has no padding and zeroes after its text, so that two compare as bytes.

@@ -130,10 +130,10 @@ static Text number_text(const Scale* scale, double value)
   }
 
   // One more digit shows what was typed or finely dragged
-  decimals = CLAMP(decimals, 0, 8);
+  decimals = fabs(value) < 1000.0 ? CLAMP(decimals, 0, 8) : 0;
   const double finer = round_to(value, decimals + 1);
   const double tenth = pow(10.0, -decimals - 1);
-  if (!scale->integer && fabs(value - finer) < tenth / 100.0 &&
+  if (!scale->integer && fabs(value) < 1000.0 && fabs(value - finer) < tenth / 100.0 &&
       fabs(finer - round_to(value, decimals)) > tenth / 2.0) {
     ++decimals;
   }

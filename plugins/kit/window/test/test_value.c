@@ -43,6 +43,7 @@ static void values_have_units_and_sensible_digits(void** state)
       {&percent, 12.5F, "12.5 %"},
       {&plain, 0.45F, "0.45"},
       {&plain, NAN, "–"},
+      {&seconds, 1817.5F, "1818 s"},
       {&delay, 1250, "1.25 s"},
       {&note, 61, "C#4 (61)"},
       {&channel, 0, "All"},
@@ -113,13 +114,12 @@ static void the_strip_says_what_needs_attention(void** state)
   assert_int_equal(health_report(&health, 20.0).condition, WELL);
 
   health_set(&health, ATOMIC_HEAP, 95, 20.0);
-  assert_int_equal(health_report(&health, 21.0).condition, WELL);
-  assert_string_equal(health_report(&health, 23.0).words, "Memory is nearly full");
+  assert_int_equal(health_report(&health, 23.0).condition, WELL);
 
   health_set(&health, FAILED_ALLOCATIONS, 3, 24.0);
   assert_string_equal(health_report(&health, 99.0).words, "Memory ran out 3 times");
   health_acknowledge(&health);
-  assert_int_equal(health_report(&health, 99.0).condition, STRAINED);
+  assert_int_equal(health_report(&health, 99.0).condition, WELL);
 }
 
 int main(void)
