@@ -12,7 +12,7 @@ REQUIRED = {
     "JACK": "jack",
 }
 OPTIONAL = {"CMOCKA": "cmocka", "BDWGC": "bdw-gc"}
-WINDOW = "cairo-xcb pangocairo xcb xproto"
+WINDOW = "cairo-xcb pangocairo xcb xproto serd-0"
 
 
 def configure(cnf: ConfigurationContext) -> None:
