@@ -383,7 +383,7 @@ static const TacetPlugin looper = {
     .controls = TACET_LIST(controls),
     .properties = TACET_LIST(properties),
     .presets = TACET_LIST(presets),
-    .heap = {.kind = TACET_REPLICATED_HEAP},
+    .heap = {.kind = TACET_IN_PLACE_HEAP},
     .size = sizeof(Looper),
     .init = init,
     .start = start,
