@@ -12,6 +12,8 @@
 /// What a heap has once needed it keeps, up to this much, for the next passage.
 #define KEPT_PAGES (MIB / PAGE_BYTES)
 
+#define LEAST_SPARSE_ENTRY_BYTES 32U
+
 #define MIN_LOAN_PAGES 16U
 #define MAX_LOAN_PAGES (32U * MIB / PAGE_BYTES)
 
@@ -280,6 +282,30 @@ static bool is_idle(const Pool* pool, size_t page)
   return bits_of(&pool->groups[i].resident) & ~pool_used(pool, i) & bit_of(page);
 }
 
+static bool is_empty(const Pool* pool, size_t page)
+{
+  return !(pool_used(pool, page / WORD_BITS) & bit_of(page));
+}
+
+/// Asks for idle pages, and for the empty ones around them from `low` to `high`. Only
+/// whole pages of a table can go back, so those that two loans share would stay.
+static void ask_for_loan(Supply* supply, const Pool* pool, size_t first, size_t end,
+                         size_t low, size_t high)
+{
+  const size_t margin = os_page_bytes() / LEAST_SPARSE_ENTRY_BYTES;
+  low = max_size(low, excess(first, margin));
+  high = min_size(high, end + margin);
+  while (first > low && is_empty(pool, first - 1U)) {
+    --first;
+  }
+  while (end < high && is_empty(pool, end)) {
+    ++end;
+  }
+  supply->loan_first = first;
+  supply->loan_count = end - first;
+  set_loan_state(supply, LOAN_ASKED);
+}
+
 /// Draws the frontier back, and asks for the first idle pages beyond it.
 static void review(Supply* supply, const Pool* pool)
 {
@@ -301,9 +327,7 @@ static void review(Supply* supply, const Pool* pool)
       ++count;
     }
     if (count >= MIN_LOAN_PAGES) {
-      supply->loan_first = first;
-      supply->loan_count = count;
-      set_loan_state(supply, LOAN_ASKED);
+      ask_for_loan(supply, pool, first, first + count, frontier, end);
       return;
     }
   }
