@@ -14,9 +14,10 @@
 #define REPORTS 24U
 #define MAX_PLAYERS 8U
 
-/// Room for code and stack that are first reached late. A leak of one 16-byte object
-/// per note would come to 100 times this in a day.
-#define MAX_GROWTH ((size_t)256U * 1024U)
+/// Room for code and stack that are first reached late, and for the 1 MiB that each
+/// space of a heap keeps once it has needed it. A leak of one 16-byte object per note
+/// would come to 11 times this in a day.
+#define MAX_GROWTH ((size_t)(256U + 2048U) * 1024U)
 
 static double hours;
 
