@@ -13,7 +13,7 @@ Manager* manager_new(const ManagerOptions* options)
       .name = "bench",
       .pointer_bytes = options->pointer_bytes,
       .atomic_bytes = options->atomic_bytes,
-      .kind = MANAGER_REPLICATED ? TACET_REPLICATED_HEAP : TACET_SNAPSHOT_HEAP,
+      .kind = MANAGER_KIND,
   };
 
   TacetHeap* heap = NULL;

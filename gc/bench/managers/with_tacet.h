@@ -1,4 +1,4 @@
-// Tacet. MANAGER_REPLICATED chooses the heap that needs the barrier.
+// Tacet. MANAGER_KIND chooses the kind of heap.
 
 #ifndef TACET_BENCH_WITH_TACET_H
 #define TACET_BENCH_WITH_TACET_H
@@ -24,7 +24,8 @@ static inline void* manager_alloc_atomic(Manager* manager, size_t size)
 
 static inline void manager_stored(Manager* manager, const void* slot)
 {
-  if (MANAGER_REPLICATED) {
+  const TacetHeapKind kind = MANAGER_KIND;
+  if (kind != TACET_SNAPSHOT_HEAP) {
     tacet_stored(heap_of(manager), slot);
   }
 }
@@ -39,6 +40,9 @@ static inline void manager_run(Manager* manager, double seconds, BlockFunc func,
                                void* data)
 {
   tacet_run(heap_of(manager), seconds, func, data);
+  if (seconds <= 0.0) {
+    tacet_prepare(heap_of(manager));
+  }
 }
 
 #endif

@@ -36,7 +36,7 @@ def describe_machine() -> str:
 
 
 def number(value: float) -> str:
-    return f"{value:.0f}" if abs(value) >= 100 else f"{round(value, 4):.3g}"
+    return f"{value:.0f}" if abs(value) >= 100 else f"{round(value, 6):.3g}"
 
 
 def markdown(rows: list[list[str]]) -> str:

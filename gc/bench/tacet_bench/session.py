@@ -28,6 +28,7 @@ class Manager:
 FLOOR = Manager("noise floor", "calloc", workload="stores")
 TACET = Manager("Tacet", "snapshot")
 REPLICATED = Manager("Tacet replicated", "replicated")
+IN_PLACE = Manager("Tacet in place", "in_place")
 TAR = Manager("tacet-tar", "tar")
 BDW = Manager("BDW-GC", "bdw")
 BDW_PARALLEL = Manager("BDW-GC parallel", "bdw", "parallel")

@@ -14,6 +14,7 @@ from .session import (
     BY_HAND,
     CALLOC,
     FLOOR,
+    IN_PLACE,
     KIB,
     MALLOC,
     MALLOC_CXX,
@@ -176,16 +177,44 @@ def frozen(session: Session, live: int, manager: Manager, max_blocks: int) -> No
     )
 
 
-def replicated(session: Session) -> None:
+def report_in_place(session: Session, title: str, table: Table, heap: int) -> None:
+    """Compare with the replicated heap. In a fixed `heap`, these are targets."""
+    ours, theirs = table[IN_PLACE], table[REPLICATED]
+    whole, name = (heap, "the heap") if heap else (theirs.memory, "the replicated's")
+    session.report(
+        Measure(
+            f"{title}: in-place memory / {name}",
+            ours.memory / whole,
+            at_most=1.2 if heap else None,
+            detail=against(ours.memory / MIB, theirs.memory / MIB, "replicated", "MiB"),
+        )
+    )
+    session.report(
+        Measure(
+            f"{title}: in-place p99 / the replicated's",
+            ours.us(99) / theirs.us(99),
+            at_most=1.2 if heap else None,
+            detail=against(ours.us(99), theirs.us(99), "replicated"),
+        )
+    )
+
+
+def barriers(session: Session) -> None:
+    kinds = [REPLICATED, IN_PLACE]
+    title = "churn with the barrier, 16 MiB live, growing"
+    case = replace(churn_case(16 * MIB), blocks=1500, max_blocks=3000)
+    report_in_place(session, title, session.compare(title, case, kinds, 1), 0)
+
     own: dict[int, float] = {}
     for live in (MIB, 16 * MIB, 256 * MIB):
-        title = f"replicated churn, {size_name(live)} live"
         # The heap is tight, so that even the largest is collected within seconds.
-        heap = live + min(live, 32 * MIB)
+        heap = live + min(2 * live, 32 * MIB)
+        title = f"churn with the barrier, {size_name(live)} live in {size_name(heap)}"
         blocks = (heap - live) // CHURN_BLOCK_BYTES
-        case = Case("split-churn", live, heap, blocks=2000, max_blocks=blocks)
-        ours = session.compare(title, case, [REPLICATED], 1)[REPLICATED]
-        own[live] = ours.own_us(99)
+        case = Case("split-churn", live, heap, 64 * KIB, blocks=1500, max_blocks=blocks)
+        table = session.compare(title, case, kinds, 1)
+        report_in_place(session, title, table, heap)
+        own[live] = table[REPLICATED].own_us(99)
 
     session.report(
         Measure(
@@ -197,15 +226,16 @@ def replicated(session: Session) -> None:
     )
 
     # BDW-GC's pause does not depend on the pace, so it need not take minutes to come.
-    case = replace(case, workload="churn", paced=0, max_blocks=10 * blocks)
+    case = replace(case, workload="churn", paced=0, max_blocks=100 * blocks)
     peers = session.compare(f"{title}, no gaps", case, [BDW, BDW_PARALLEL], 1)
     best = min(peers, key=lambda manager: peers[manager].us(100))
+    ours, theirs = table[REPLICATED].us(100), peers[best].us(100)
     session.report(
         Measure(
-            f"{title}: worst block / BDW-GC's",
-            ours.us(100) / peers[best].us(100),
+            f"{title}: the replicated's worst block / BDW-GC's",
+            ours / theirs,
             at_most=0.01,
-            detail=against(ours.us(100), peers[best].us(100), best.label),
+            detail=against(ours, theirs, best.label),
         )
     )
 
@@ -304,7 +334,7 @@ def scaling(session: Session) -> None:
 
 SUITES: dict[str, Callable[[Session], None]] = {
     "churn-72k": partial(churn, live=72 * KIB, others=[BDW], rounds=4),
-    "churn-1m": partial(churn, live=MIB, others=[REPLICATED, TAR, BDW], rounds=4),
+    "churn-1m": partial(churn, live=MIB, others=[TAR, BDW], rounds=4),
     "churn-64m": partial(churn, live=64 * MIB, others=[], rounds=2),
     "frozen-1m": partial(frozen, live=MIB, manager=TACET, max_blocks=6000),
     "frozen-256m": partial(
@@ -314,7 +344,7 @@ SUITES: dict[str, Callable[[Session], None]] = {
     "mixed-16m": partial(mixed, live=16 * MIB),
     "containers": containers,
     "no-gaps": no_gaps,
-    "replicated": replicated,
+    "barriers": barriers,
     "trees": trees,
     "instances": instances,
     "scaling": scaling,

@@ -26,9 +26,9 @@ class Bench(unittest.TestCase):
         self.assertEqual(result.returncode, 0, result.stderr)
 
         report = json.loads((BUILD / "bench-smoke.json").read_text())
-        self.assertEqual(len(report["tables"]["churn, 1 MiB live"]), 8)
+        self.assertEqual(len(report["tables"]["churn, 1 MiB live"]), 7)
         targets = [m for m in report["measures"] if m["met"] is not None]
-        self.assertGreaterEqual(len(targets), 24)
+        self.assertGreaterEqual(len(targets), 30)
         ElementTree.parse(BUILD / "bench-smoke.svg")
 
     def test_unknown_name_is_refused_with_the_known_ones(self):
