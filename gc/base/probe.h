@@ -26,6 +26,11 @@ typedef enum {
   STEP_READYING,
   STEP_DISCARDING,
   STEP_SHRINKING,
+
+  // Of a thread that moves a buffer
+  STEP_FOUND_CHUNK,
+  STEP_CLAIMED_CHUNK,
+  STEP_COPIED_CHUNK,
   N_STEPS,
 } Step;
 

@@ -54,6 +54,15 @@ static bool visit_page(CellPass* pass, size_t page, CellFunc func)
   return true;
 }
 
+/// Returns a bit for each page of cells, from `page` to the end of its group.
+static uint64_t pages_from(const Pool* pool, size_t page)
+{
+  // Acquire: pairs with the store that opens the page.
+  return atomic_load_explicit(&pool->groups[page / WORD_BITS].cells,
+                              memory_order_acquire) >>
+         page % WORD_BITS;
+}
+
 bool cells_visit(CellPass* pass, CellFunc func, size_t budget)
 {
   const Pool* const pool = &pass->cells->space->pool;
@@ -61,11 +70,7 @@ bool cells_visit(CellPass* pass, CellFunc func, size_t budget)
     if (spent >= budget) {
       return false;
     }
-    // Acquire: pairs with the store that opens the page.
-    const uint64_t rest =
-        atomic_load_explicit(&pool->groups[pass->page / WORD_BITS].cells,
-                             memory_order_acquire) >>
-        pass->page % WORD_BITS;
+    const uint64_t rest = pages_from(pool, pass->page);
     if (!rest) {
       pass->page = round_up(pass->page + 1U, WORD_BITS);
       continue;
@@ -83,6 +88,17 @@ bool cells_visit(CellPass* pass, CellFunc func, size_t budget)
   return true;
 }
 
+size_t cells_next_page(const Cells* cells, size_t page)
+{
+  const Pool* const pool = &cells->space->pool;
+  for (; page < pool_extent(pool); page = round_up(page + 1U, WORD_BITS)) {
+    if (pages_from(pool, page)) {
+      return page + lowest_bit(pages_from(pool, page));
+    }
+  }
+  return NO_PAGE;
+}
+
 void cell_release(Cell* cell, CellPass* pass)
 {
   (void)pass;
@@ -96,5 +112,12 @@ void cell_release_if_dead(Cell* cell, CellPass* pass)
 {
   if (marker_colour(pass->marker, cell) == COLOUR_WHITE) {
     cell_release(cell, pass);
+    // Before its contents are swept, since the owner finds buffers without the marks.
+    (void)cell_change(cell, CELL_BUFFER, CELL_SPENT);
+  } else if (cell_state(cell) == CELL_BUFFER) {
+    // Whichever place this misses is garbage, a root or newer than the view. Acquire:
+    // pairs with buffer_set_data().
+    marker_keep(pass->marker,
+                atomic_load_explicit(&cell->contents, memory_order_acquire), 1U);
   }
 }

@@ -1,4 +1,4 @@
-// Cells: the objects behind TacetWeak, TacetFinalizer and TacetRef.
+// Cells: the objects behind TacetWeak, TacetFinalizer, TacetRef and TacetBuffer.
 //
 // They have pages of their own in the atomic space, so they hide their targets from the
 // marker, and a collection can visit them all. They are read in place, never through an
@@ -24,6 +24,7 @@ typedef enum {
   CELL_WEAK,
   CELL_CONDEMNED, ///< Weak, and its target seems dead: see cycle/weak.h.
   CELL_REF,
+  CELL_BUFFER,
   CELL_ARMED,
   CELL_ARMED_ORDERED,
   CELL_DUE,
@@ -34,9 +35,19 @@ typedef enum {
 typedef struct {
   atomic_uint state;
   uint32_t next_due;
-  void* target;            ///< An object, or a TacetShared.
-  TacetFinalizerFunc func; ///< Or what releases a reference.
-  void* data;              ///< The finalizer's, or a weak cell's Cells.
+  union {
+    struct {
+      void* target;            ///< An object, or a TacetShared.
+      TacetFinalizerFunc func; ///< Or what releases a reference.
+      void* data;              ///< The finalizer's, or a weak cell's Cells.
+    };
+    struct { // A buffer's. All but the first are the owner's
+      _Atomic(char*) contents;
+      size_t size;
+      uint32_t lent_in; ///< The block that last asked for its address.
+      bool moving;
+    };
+  };
 } Cell;
 
 /// All the cells of a heap.
@@ -78,7 +89,12 @@ Cell* cell_start(Cells* cells, Cell* cell, CellState state, void* target,
 /// is over. A pass that is cancelled is over too.
 bool cells_visit(CellPass* pass, CellFunc func, size_t budget);
 
+/// Returns the first page of cells from `page` on, or NO_PAGE.
+size_t cells_next_page(const Cells* cells, size_t page);
+
 void cell_release(Cell* cell, CellPass* pass);
+
+/// The last pass, which also keeps the contents of the buffers that live.
 void cell_release_if_dead(Cell* cell, CellPass* pass);
 
 #endif

@@ -1,6 +1,7 @@
 // Allocation, where the inline path gives out.
 
 #include "heap/collect.h"
+#include "heap/compaction.h"
 #include "heap/debug/debug_mode.h"
 #include "heap/heap.h"
 
@@ -55,6 +56,9 @@ static void refuse(TacetHeap* heap, TacetSpace space, size_t size)
                              ? INCIDENT_FRAGMENTED
                              : INCIDENT_FULL;
   supply->refused = false;
+  if (space == TACET_ATOMIC_SPACE && size <= n_free) {
+    heap->mover.refused = max_size(heap->mover.refused, size);
+  }
   heap->starved = heap->starved || size <= stats->capacity;
   ++heap->stats.failed_allocations;
   incident_note(&heap->incidents, cause, space, size);
@@ -70,6 +74,9 @@ make_room_and_take(TacetHeap* heap, TacetSpace space, unsigned size_class, size_
   if (!object && may_resort(heap, space, size)) {
     heap_collect_late(heap, WITH_STACK);
     object = take(heap, space, size_class, size);
+    if (!object && space == TACET_ATOMIC_SPACE && heap_compact(heap, size, 0U)) {
+      object = take(heap, space, size_class, size);
+    }
     note_resort(heap, space, object);
   }
   if (!object) {

@@ -97,6 +97,9 @@ static inline void leave(TacetHeap* heap)
   if (RARELY(heap->pacer.now >= heap->pacer.next_errand)) {
     pacer_run_errands(heap);
   }
+  if (RARELY(heap->has_buffers)) {
+    mover_end_block(heap);
+  }
   if (RARELY(heap->in_parcels)) {
     heap_pay_parcel(heap);
   }

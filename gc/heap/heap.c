@@ -179,6 +179,8 @@ static TacetHeap* assemble(Reservation reservation, const Settings* settings,
   heap->ns_per_tick = os_ns_per_tick();
   heap->always_attended = settings->debug || tracker_has_barrier(&heap->tracker);
   (void)roots_add(&heap->roots, &heap->pins, sizeof(Pin*));
+  (void)roots_add(&heap->roots, heap->mover.destinations,
+                  sizeof(heap->mover.destinations));
   block_copy_init(heap);
   pacer_init(heap);
   return supply_memory(heap, plan) ? heap : NULL;

@@ -9,6 +9,7 @@
 #include "cycle/takeover.h"
 #include "cycle/verdict.h"
 #include "heap/block_copy.h"
+#include "heap/mover.h"
 #include "heap/pacing.h"
 #include "heap/pins.h"
 #include "heap/settings.h"
@@ -49,6 +50,7 @@ struct TacetHeap {
   double seconds;          ///< Of this block, or of the last if that is not known yet.
   bool always_attended;    ///< Every safe point has work: debug, or a store log.
   bool in_parcels;
+  bool has_buffers;
   Debug* debug; ///< Null unless in debug mode.
   Timing timing;
   Pacer pacer;
@@ -85,6 +87,7 @@ struct TacetHeap {
   Tracker tracker;
   Warned warned;
 
+  alignas(CACHE_LINE) Mover mover;
   alignas(CACHE_LINE) Roots roots; ///< The owner's.
 };
 

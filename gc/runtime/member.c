@@ -38,6 +38,7 @@ Reading member_read(const Member* member)
       reading.shrinking = reading.shrinking || supply_is_shrinking(supply);
     }
   }
+  reading.shrinking = reading.shrinking || mover_is_at_work(&heap->mover);
   if (tracker_has_barrier(&heap->tracker)) {
     reading.gauges[LOG_GAUGE].taken = store_log_stores(&heap->tracker.log);
     reading.gauges[LOG_GAUGE].to_due =
@@ -62,15 +63,21 @@ static bool needs_keeping(const Space* space)
   return supply_needs_care(&space->supply, &space->pool);
 }
 
+/// In debug mode the owner keeps the replica.
+static bool log_is_behind(const TacetHeap* heap)
+{
+  return heap->cycle.phase == PHASE_IDLE && !heap->settings.debug &&
+         tracker_is_behind(&heap->tracker);
+}
+
 bool member_has_chore(const Member* member, WorkerName name)
 {
   const TacetHeap* const heap = member->heap;
   if (member->kept_away[name]) {
     return false;
   }
-  if (name == COLLECTOR) { // In debug mode the owner keeps the replica
-    return heap->cycle.phase == PHASE_IDLE && !heap->settings.debug &&
-           tracker_is_behind(&heap->tracker);
+  if (name == COLLECTOR) {
+    return log_is_behind(heap) || mover_has_chore(&heap->mover);
   }
   return name == KEEPER
              ? needs_keeping(&heap->spaces[0]) || needs_keeping(&heap->spaces[1])
@@ -81,7 +88,10 @@ void member_do_chore(Member* member, WorkerName name)
 {
   TacetHeap* const heap = member->heap;
   if (name == COLLECTOR) {
-    (void)tracker_keep_up(&heap->tracker, NULL);
+    if (log_is_behind(heap)) {
+      (void)tracker_keep_up(&heap->tracker, NULL);
+    }
+    mover_do_chore(&heap->mover);
     os_breathe();
   } else if (name == JANITOR) {
     warnings_report(heap, os_now_ns());

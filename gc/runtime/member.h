@@ -25,7 +25,8 @@ Reading member_read(const Member* member);
 /// Takes a cycle one step further.
 CycleResult member_collect(Member* member);
 
-/// Returns whether a thread has a chore here. For the collector, that is the store log.
+/// Returns whether a thread has a chore here. The collector's are the store log and the
+/// copying of buffers.
 bool member_has_chore(const Member* member, WorkerName name);
 
 void member_do_chore(Member* member, WorkerName name);

@@ -50,6 +50,21 @@ void pool_take_run(Pool* pool, char* memory, size_t first, size_t count)
   }
 }
 
+void pool_take_raw(Pool* pool, size_t first, size_t count)
+{
+  pool_withhold(pool, first, count);
+  page_set_remove_run(pool_set(pool, SET_DIRTY), first, count);
+}
+
+bool pool_has_run(const Pool* pool, size_t first, size_t count)
+{
+  const size_t extent = pool_extent(pool);
+  return first == extent
+             ? count <= pool->n_pages - first
+             : count < extent - first && page_set_run_before(pool_set(pool, SET_HOLES),
+                                                             first + count) >= count;
+}
+
 void pool_give_run(Pool* pool, size_t first, size_t count, bool dirty)
 {
   const PageSet holes = pool_set(pool, SET_HOLES);

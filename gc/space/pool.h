@@ -82,6 +82,12 @@ static inline void pool_flip_used(Pool* pool, size_t first, size_t count)
 /// Takes empty pages out of the pool, wherever they lie.
 void pool_withhold(Pool* pool, size_t first, size_t count);
 
+/// Takes pages as they are, for contents that will overwrite them.
+void pool_take_raw(Pool* pool, size_t first, size_t count);
+
+/// Returns whether `count` pages from `first`, which follows a used page, are empty.
+bool pool_has_run(const Pool* pool, size_t first, size_t count);
+
 void pool_take_run(Pool* pool, char* memory, size_t first, size_t count);
 void pool_give_run(Pool* pool, size_t first, size_t count, bool dirty);
 

@@ -42,6 +42,19 @@ static void flip_cell_page(Space* space, size_t page)
                             memory_order_release);
 }
 
+static inline void count_pages(TacetSpaceStats* stats, size_t n_pages)
+{
+  stats->in_pages += n_pages * PAGE_BYTES;
+  stats->peak_in_pages = max_size(stats->peak_in_pages, stats->in_pages);
+}
+
+static inline void count_taken(TacetSpaceStats* stats, size_t size)
+{
+  stats->allocated += size;
+  stats->used += size;
+  stats->peak_used = max_size(stats->peak_used, stats->used);
+}
+
 static void open_span(Space* space, size_t head, size_t n_pages, unsigned size_class)
 {
   Span* const span = &space->spans[head];
@@ -55,10 +68,7 @@ static void open_span(Space* space, size_t head, size_t n_pages, unsigned size_c
   if (RARELY(size_class == CELL_CLASS)) {
     flip_cell_page(space, head);
   }
-
-  TacetSpaceStats* const stats = space->stats;
-  stats->in_pages += n_pages * PAGE_BYTES;
-  stats->peak_in_pages = max_size(stats->peak_in_pages, stats->in_pages);
+  count_pages(space->stats, n_pages);
 }
 
 static size_t pages_allowed(const Space* space)
@@ -66,15 +76,21 @@ static size_t pages_allowed(const Space* space)
   return (space->stats->capacity - space->stats->in_pages) / PAGE_BYTES;
 }
 
-/// Makes a span of the pages that pool_find() found, if the space may have them.
-static bool add_span(Space* space, size_t head, size_t n_pages, unsigned size_class)
+/// Returns whether the space may have these empty pages.
+static inline bool may_take(Space* space, size_t head, size_t n_pages)
 {
   // Acquire: pairs with the keeper's store, before which it opened the pages.
   const size_t frontier =
       atomic_load_explicit(&space->supply.frontier, memory_order_acquire);
-  if (RARELY(n_pages > pages_allowed(space)) ||
-      (RARELY(head + n_pages > frontier) &&
-       !supply_outrun(&space->supply, &space->pool, head, n_pages))) {
+  return USUALLY(n_pages <= pages_allowed(space)) &&
+         (USUALLY(head + n_pages <= frontier) ||
+          supply_outrun(&space->supply, &space->pool, head, n_pages));
+}
+
+/// Makes a span of the pages that pool_find() found, if the space may have them.
+static bool add_span(Space* space, size_t head, size_t n_pages, unsigned size_class)
+{
+  if (RARELY(!may_take(space, head, n_pages))) {
     return false;
   }
   pool_take(&space->pool, space->memory, head, n_pages);
@@ -137,10 +153,7 @@ static Block take(Space* space, size_t head, size_t first, size_t end, size_t sl
     set_taken(span, i, span_taken(span, i) | mask_below(i, end));
   }
 
-  TacetSpaceStats* const stats = space->stats;
-  stats->allocated += block.size;
-  stats->used += block.size;
-  stats->peak_used = max_size(stats->peak_used, stats->used);
+  count_taken(space->stats, block.size);
   return block;
 }
 
@@ -241,6 +254,69 @@ void space_trim_large(Space* space, size_t head, size_t first, size_t count)
   open_span(space, first, count, LARGE_CLASS);
   space->spans[first].n_free = 0U;
   set_taken(&space->spans[first], 0U, 1U);
+}
+
+static Block take_raw(Space* space, size_t head, size_t n_pages, uint64_t stamp)
+{
+  pool_take_raw(&space->pool, head, n_pages);
+  open_span(space, head, n_pages, LARGE_CLASS);
+  return take(space, head, 0U, 1U, n_pages * PAGE_BYTES, stamp);
+}
+
+Block space_take_lower(Space* space, Place place, uint64_t stamp)
+{
+  const unsigned size_class = place.size_class;
+  const size_t n_pages = span_shape(&space->spans[place.head]).n_pages;
+  const size_t empty = pool_find(&space->pool, n_pages);
+  if (size_class == LARGE_CLASS) {
+    return empty < place.head && may_take(space, empty, n_pages)
+               ? take_raw(space, empty, n_pages, stamp)
+               : (Block){NULL, 0U};
+  }
+
+  size_t head = page_set_first(with_room(space, size_class), pool_extent(&space->pool));
+  if (empty < min_size(head, place.head) &&
+      add_span(space, empty, n_pages, size_class)) {
+    page_set_add(with_room(space, size_class), empty);
+    head = empty;
+  }
+  return take_from(space, size_class, head < place.head ? head : NO_PAGE, false, stamp);
+}
+
+void space_free_place(Space* space, Place place)
+{
+  uint64_t slots[SLOT_WORDS] = {0U};
+  slots[place.slot / WORD_BITS] = bit_of(place.slot);
+  space_free_slots(space, place.head, slots, 1U, true);
+}
+
+Block space_slide_large(Space* space, Place place, uint64_t stamp)
+{
+  const size_t n_pages = place.object.size / PAGE_BYTES;
+  space_free_place(space, place);
+  const size_t lowest = pool_find(&space->pool, n_pages);
+  space->stats->allocated -= place.object.size; // It leaves no garbage
+  return take_raw(space, may_take(space, lowest, n_pages) ? lowest : place.head,
+                  n_pages, stamp);
+}
+
+bool space_extend_large(Space* space, Place place, size_t size, uint64_t stamp)
+{
+  const size_t end = place.head + place.object.size / PAGE_BYTES;
+  const size_t count = place.head + pages_for(size) - end;
+  if (!pool_has_run(&space->pool, end, count) || !may_take(space, end, count)) {
+    return false;
+  }
+  pool_take_run(&space->pool, space->memory, end, count);
+  for (size_t page = end; page < end + count; ++page) {
+    space->spans[page].head = (uint32_t)place.head;
+  }
+  atomic_store_explicit(&space->spans[place.head].stamp, stamp, memory_order_release);
+  set_shape(&space->spans[place.head], pages_for(size), LARGE_CLASS);
+  pool_flip_used(&space->pool, end, count);
+  count_pages(space->stats, count);
+  count_taken(space->stats, count * PAGE_BYTES);
+  return true;
 }
 
 Place space_locate(const Space* space, const void* address)

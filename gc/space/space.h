@@ -25,6 +25,7 @@ typedef struct {
   _Atomic uint64_t stamp; ///< The heap's sequence when a slot was last taken.
   _Atomic uint32_t shape; ///< Pages and class in one word, so that it cannot tear.
   uint32_t head;          ///< The page where this one's span begins.
+  uint32_t handle;        ///< A hint: the cell of a large buffer, counted in cells.
   uint16_t n_free;
   bool dirty; ///< Free slots may not be zero.
 } Span;
@@ -87,6 +88,21 @@ void space_free_slots(Space* space, size_t head, const uint64_t slots[SLOT_WORDS
 
 /// Frees all of the large span at `head` but `count` pages from `first`.
 void space_trim_large(Space* space, size_t head, size_t first, size_t count);
+
+/// Takes a slot like that at `place` in the lowest span that lies below it, if any. A
+/// large one is not zeroed.
+Block space_take_lower(Space* space, Place place, uint64_t stamp);
+
+/// Frees the one slot at `place`. No cycle may have it in view.
+void space_free_place(Space* space, Place place);
+
+/// Gives the large object at `place` the lowest pages that it can have, its own
+/// included, and returns them. The caller moves the contents. No cycle may have it in
+/// view.
+Block space_slide_large(Space* space, Place place, uint64_t stamp);
+
+/// Grows the large object at `place` to `size` with zeroed pages, if they are empty.
+bool space_extend_large(Space* space, Place place, size_t size, uint64_t stamp);
 
 Place space_locate(const Space* space, const void* address);
 

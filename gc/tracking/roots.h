@@ -14,8 +14,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/// The user's, and the heap's own list of pins.
-#define ROOT_CAPACITY (TACET_MAX_ROOTS + 1U)
+/// The user's, and the heap's own two: its pins, and where buffers are moving.
+#define ROOT_CAPACITY (TACET_MAX_ROOTS + 2U)
 
 typedef struct {
   _Atomic(const void*) start;

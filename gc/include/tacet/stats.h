@@ -44,6 +44,9 @@ typedef struct {
   uint64_t page_faults;     ///< Fresh or protected pages that the owner came to touch.
   uint64_t parcels;         ///< Blocks that did a part of a late collection.
   uint64_t dirty_snapshots; ///< The `gap_snapshots` that were made from dirty pages.
+
+  uint64_t moves;           ///< Of buffers, finished.
+  uint64_t abandoned_moves; ///< Begun, and called off.
 } TacetStats;
 
 /// Returns the heap's statistics, which stay at this address and keep up to date. Only

@@ -6,6 +6,7 @@
 #include <tacet/alloc.h>
 #include <tacet/array.h>
 #include <tacet/barrier.h>
+#include <tacet/buffer.h>
 #include <tacet/debug.h>
 #include <tacet/finalizer.h>
 #include <tacet/heap.h>
