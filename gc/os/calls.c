@@ -68,7 +68,7 @@ __attribute__((noinline)) OsCalls os_calls(void)
 }
 
 /// Returns the output of addr2line: a line for the function and one for the place, for
-/// each level of inlining.
+/// each level of inlining. LLVM's comes first, since GNU's misses what Clang inlines.
 static FILE* start_addr2line(const char* path, uintptr_t offset, pid_t* child)
 {
   char file[PATH_MAX + 8U];
@@ -88,7 +88,8 @@ static FILE* start_addr2line(const char* path, uintptr_t offset, pid_t* child)
     if (!posix_spawn_file_actions_adddup2(&plan, pipe_ends[1], STDOUT_FILENO) &&
         !posix_spawn_file_actions_addopen(&plan, STDERR_FILENO, "/dev/null", O_WRONLY,
                                           0) &&
-        !posix_spawnp(child, command[0], &plan, NULL, command, no_variables)) {
+        (!posix_spawnp(child, "llvm-addr2line", &plan, NULL, command, no_variables) ||
+         !posix_spawnp(child, "addr2line", &plan, NULL, command, no_variables))) {
       output = fdopen(pipe_ends[0], "r");
     }
     posix_spawn_file_actions_destroy(&plan);
