@@ -5,6 +5,7 @@ import re
 import shutil
 import tempfile
 import unittest
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from checking import BUILD, BUNDLES, check, line_of, names
@@ -94,16 +95,22 @@ class Flaws(unittest.TestCase):
         self.assertEqual(passed, {name for _, name, _ in FLAWS} | {"exports"})
 
     def test_each_flaw_is_found(self):
-        for flaw, name, pattern in FLAWS:
-            with self.subTest(flaw):
-                kind = "effect" if name in EFFECT_CHECKS else "instrument"
-                arguments = [f"urn:flawed:{kind}", "--only", name]
-                if flaw in BEYOND_LV2:
-                    result = check(*arguments, flaw=flaw)
-                    self.assertRegex(result.stdout, rf"^warn +{name} .*{pattern}")
-                    self.assertEqual(result.returncode, 0)
-                    arguments.append("--strict")
-                self.assert_fails(check(*arguments, flaw=flaw), name, pattern)
+        def run(row):
+            flaw, name, _ = row
+            kind = "effect" if name in EFFECT_CHECKS else "instrument"
+            arguments = [f"urn:flawed:{kind}", "--only", name]
+            modes = [[], ["--strict"]] if flaw in BEYOND_LV2 else [[]]
+            return [check(*arguments, *mode, flaw=flaw) for mode in modes]
+
+        # Most of the time goes in sleeping.
+        with ThreadPoolExecutor(4) as pool:
+            for (flaw, name, pattern), results in zip(FLAWS, pool.map(run, FLAWS)):
+                with self.subTest(flaw):
+                    *lenient, last = results
+                    for result in lenient:
+                        self.assertRegex(result.stdout, rf"^warn +{name} .*{pattern}")
+                        self.assertEqual(result.returncode, 0)
+                    self.assert_fails(last, name, pattern)
 
     def test_a_crash_has_a_backtrace(self):
         result = check("urn:flawed:effect", "--only=sound", flaw="crash")
