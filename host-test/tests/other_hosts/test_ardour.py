@@ -123,6 +123,7 @@ class Project(unittest.TestCase):
             file.unlink()
         cls.second_log = ardour(home, reopen_project(home))
         cls.second_sounds = recordings(home / "moved", 2)
+        cls.moved = home / "moved"
 
     def assert_all_sound_right(self, sounds):
         for name in PLUGINS:
@@ -136,6 +137,11 @@ class Project(unittest.TestCase):
 
     def test_sample_tuning_and_loop_come_back(self):
         self.assert_all_sound_right(self.second_sounds)
+
+    def test_the_loop_is_a_sound_file(self):
+        self.assertTrue(list(self.moved.rglob("loop-*.wav")))
+        sizes = [path.stat().st_size for path in self.moved.rglob("state.ttl")]
+        self.assertLess(max(sizes), 10000)
 
     def test_controls_come_back(self):
         before, after = (
