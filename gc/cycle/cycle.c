@@ -71,6 +71,7 @@ static CycleResult trace(Cycle* cycle)
     cycle->span.view = NULL;
     cycle->run.size = 0U;
     cycle->phase = PHASE_SWEEP;
+    cycle->marking_ns = cycle->cpu_ns + os_thread_cpu_ns() - cycle->step_began_ns;
   }
   return CYCLE_CONTINUES;
 }
@@ -148,10 +149,15 @@ static CycleResult post(Cycle* cycle)
 {
   Verdict* const verdict = cycle->verdict;
   verdict->provenance = cycle->tracker->provenance;
+  verdict->provenance.n_faults = cycle->tracker->n_faults;
   verdict->collector_ns = cycle->cpu_ns;
   memcpy(verdict->taken, cycle->trace.snapshot.taken, sizeof(verdict->taken));
   probe(STEP_POSTING);
-  return handover_post(cycle->trace.handover) ? CYCLE_POSTED : CYCLE_DROPPED;
+  if (!handover_post(cycle->trace.handover)) {
+    return CYCLE_DROPPED;
+  }
+  cycle->tracker->n_faults = 0U;
+  return CYCLE_POSTED;
 }
 
 static CycleResult stride(Cycle* cycle)
@@ -166,7 +172,7 @@ static CycleResult stride(Cycle* cycle)
 
 CycleResult cycle_step(Cycle* cycle)
 {
-  const uint64_t start = os_thread_cpu_ns();
+  cycle->step_began_ns = os_thread_cpu_ns();
   const uint64_t deadline = os_now_ns() + STEP_NS;
   if (cycle->phase == PHASE_IDLE) {
     cycle->cpu_ns = 0U;
@@ -181,7 +187,7 @@ CycleResult cycle_step(Cycle* cycle)
     }
     result = stride(cycle);
   }
-  cycle->cpu_ns += os_thread_cpu_ns() - start;
+  cycle->cpu_ns += os_thread_cpu_ns() - cycle->step_began_ns;
 
   if (result == CYCLE_POSTED) {
     result = post(cycle);

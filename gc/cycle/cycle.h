@@ -31,6 +31,9 @@ typedef struct {
   Verdict* verdict;
   Phase phase;
   uint64_t cpu_ns;
+  uint64_t step_began_ns; ///< By the same clock.
+  uint64_t
+      marking_ns; ///< The part before the sweep, which the next cycle will cost too.
 
   // Where the sweep is.
   ViewCursor cursor;

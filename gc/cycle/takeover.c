@@ -32,6 +32,7 @@ void takeover_begin(Takeover* takeover)
   }
   takeover->stage = TAKEOVER_WARMING;
   takeover->next_page = 0U;
+  takeover->n_restarts = 0U;
 }
 
 static __attribute__((noinline)) void scan_callers(Marker* marker, const void* top)
@@ -155,6 +156,7 @@ static void trace_until(Takeover* takeover, uint64_t deadline)
   if (!intact) {
     tracker_end_own(takeover->tracker);
     takeover->stage = TAKEOVER_WARM; // To start again
+    ++takeover->n_restarts;
   }
 }
 

@@ -34,6 +34,7 @@ typedef struct {
   size_t next_page;
   ViewCursor cursor;
   uint64_t n_faults;
+  unsigned n_restarts; ///< For stores that the log has lost.
 } Takeover;
 
 /// Cancels the collector's cycle. Any verdict must be applied before the next call.

@@ -109,12 +109,19 @@ TraceResult trace_step(Trace* trace, size_t budget)
   return end_stage(trace);
 }
 
-/// A reader of a condemned cell may have made another for the same target.
+static void account_for_new_cell(Cell* cell, CellPass* pass)
+{
+  finalizer_mark_needs(cell, pass);
+  weak_condemn(cell, pass);
+}
+
+/// A reader of a condemned cell may have put its target in a new cell, where no recheck
+/// would find it.
 void trace_open(Trace* trace)
 {
   CellPass pass = new_pass(trace);
   pass.fresh_only = true;
-  (void)cells_visit(&pass, weak_condemn, SIZE_MAX);
+  (void)cells_visit(&pass, account_for_new_cell, SIZE_MAX);
   if (trace->handover && !weak_is_committed(trace->cells)) {
     weak_open_sentence(trace->cells);
   }

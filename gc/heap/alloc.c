@@ -93,7 +93,7 @@ void* heap_alloc(TacetHeap* heap, TacetSpace space, unsigned size_class, size_t 
     return NULL;
   }
 
-  ++heap->n_refills;
+  heap->n_refills += 1U + (uint16_t)min_size(size / PAGE_BYTES, UINT16_MAX);
   if (RARELY(pacer_slice_is_long(&heap->pacer, &heap->stats))) {
     heap_collect_in_slice(heap);
   }

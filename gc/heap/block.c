@@ -5,10 +5,11 @@
 #include "heap/heap.h"
 #include "os/time.h"
 
-/// Spans of a verdict to free for each second of audio, and for each refill. Together
-/// they outpace allocation, without any block paying for a whole collection.
+/// Spans of a verdict to free for each second of audio, and for each page taken.
+/// Together they outpace allocation, without any block paying for a whole collection.
 #define SPANS_PER_SECOND 2000.0
 #define SPANS_PER_REFILL 2U
+#define HASTY_SPANS 32U
 
 static SIDE_PATH USUAL_PATH void apply_some_verdict(TacetHeap* heap, double seconds)
 {
@@ -34,6 +35,16 @@ static void keep_up(TacetHeap* heap, double seconds)
   }
 }
 
+/// Applies as much of the verdict as this block can bear.
+static SIDE_PATH void hasten_verdict(TacetHeap* heap)
+{
+  const uint64_t start = os_ticks();
+  while ((double)(heap->cost_ticks + os_ticks() - start) < pacer_spare_ticks(heap) &&
+         heap_apply_verdict(heap, HASTY_SPANS)) {
+  }
+  heap->cost_ticks += os_ticks() - start;
+}
+
 static Advice take_advice(TacetHeap* heap)
 {
   const Advice advice = pacer_advise(heap);
@@ -43,6 +54,7 @@ static Advice take_advice(TacetHeap* heap)
   // A verdict that waits brings room sooner than any collection.
   if (advice == ADVICE_BEHIND && handover_is_posted(&heap->handover) &&
       pacer_has_deadline(heap)) {
+    hasten_verdict(heap);
     return ADVICE_NONE;
   }
   if (advice == ADVICE_SHORT && heap->takeover.stage == TAKEOVER_SWEEPING) {

@@ -13,6 +13,9 @@
 /// In parcels the caches are colder than in a whole collection.
 #define COST_MARGIN 1.25
 
+/// Parcels cannot end if every block stores more than the log holds.
+#define MAX_RESTARTS 3U
+
 static void note_collection(TacetHeap* heap, const uint64_t taken[N_ACCOUNTS])
 {
   ++heap->stats.collections;
@@ -149,7 +152,7 @@ void heap_collect_in_slice(TacetHeap* heap)
       pacer_extend_slice(heap);
     }
   } else if (heap->settings.kind == TACET_OFFLINE_HEAP ||
-             (grows && (!pacer_has_deadline(heap) ||
+             (grows && (heap->seconds <= 0.0 || !pacer_has_deadline(heap) ||
                         pacer_collection_ticks(heap) <= pacer_spare_ticks(heap)))) {
     heap_collect_late(heap, WITH_STACK);
   } else {
@@ -217,7 +220,7 @@ static double parcel_ticks(TacetHeap* heap)
 void heap_pay_parcel(TacetHeap* heap)
 {
   Takeover* const takeover = &heap->takeover;
-  if (!pacer_has_deadline(heap)) {
+  if (!pacer_has_deadline(heap) || takeover->n_restarts >= MAX_RESTARTS) {
     heap_collect(heap, ROOTS_ONLY);
     return;
   }

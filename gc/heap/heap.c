@@ -81,7 +81,8 @@ static Plan make_plan(Settings* settings, size_t share)
           s == TACET_POINTER_SPACE ? share / 2U / POINTER_ADDRESS_FACTOR : share / 2U;
       const size_t limit =
           max_size(own, max_size(2U * settings->ready[s], MIN_GROWING_BYTES));
-      bytes += max_size(bytes / 4U, min_size(3U * bytes, SPARE_ADDRESS_BYTES));
+      bytes += max_size(s == TACET_ATOMIC_SPACE ? bytes : bytes / 4U,
+                        min_size(3U * bytes, SPARE_ADDRESS_BYTES));
       bytes = min_size(min_size(bytes, limit), (size_t)TACET_MAX_SPACE_BYTES);
       settings->bytes[s] =
           min_size(settings->bytes[s], round_up(bytes - bytes / 5U, PAGE_BYTES));
@@ -186,9 +187,8 @@ static TacetHeap* assemble(Reservation reservation, const Settings* settings,
   return supply_memory(heap, plan) ? heap : NULL;
 }
 
-TacetHeap* heap_map(const Settings* wanted)
+TacetHeap* heap_map(Settings settings)
 {
-  Settings settings = *wanted;
   Reservation reservation;
   Plan plan;
   TacetHeap* heap = NULL;
@@ -219,7 +219,7 @@ void heap_gather_stats(TacetHeap* heap)
   stats->footprint = sizeof(*heap);
   for (unsigned s = 0U; s < 2U; ++s) {
     const Supply* const supply = &heap->spaces[s].supply;
-    const size_t ready = supply_figure(&supply->n_ready) * PAGE_BYTES;
+    const size_t ready = supply_figure(&supply->n_resident) * PAGE_BYTES;
     stats->ready[s] = max_size(ready, stats->spaces[s].in_pages);
     stats->footprint += supply_footprint(supply) + stats->ready[s] - ready;
   }

@@ -92,7 +92,7 @@ struct TacetHeap {
 };
 
 /// Returns a heap that no other thread knows of yet, or null, and logs why.
-TacetHeap* heap_map(const Settings* settings);
+TacetHeap* heap_map(Settings settings);
 
 void heap_unmap(TacetHeap* heap);
 

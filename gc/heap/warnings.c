@@ -133,14 +133,15 @@ static void report_once(TacetHeap* heap)
   const size_t bytes = outgrown_bytes(heap);
   if (bytes) {
     atomic_store_explicit(&heap->warned.of_outgrowing, true, memory_order_relaxed);
+    const char* const first = !heap->settings.dirty_pages ? "turn dirty pages back on"
+                              : is_set(&heap->tracker.lacks_dirty_pages)
+                                  ? "use Linux 6.7 or later and let it call userfaultfd"
+                                  : "write to fewer pages in each block";
     settings_log(
         &heap->settings,
         "a snapshot of %zu KiB has outgrown the gaps between blocks, so the audio "
         "thread copies it; %s, or give the plugin TACET_IN_PLACE_HEAP and its barrier",
-        bytes / KIB,
-        heap->settings.dirty_pages
-            ? "use Linux 6.7 or later and let it call userfaultfd"
-            : "turn dirty pages back on");
+        bytes / KIB, first);
   }
 }
 

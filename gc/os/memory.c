@@ -4,6 +4,7 @@
 #include "base/unchecked.h"
 
 #include <sys/mman.h>
+#include <sys/resource.h>
 #include <sys/syscall.h>
 #include <unistd.h>
 
@@ -25,14 +26,19 @@ static Block pages_around(const void* start, size_t size)
                  size ? round_up(before + size, os_page_bytes()) : 0U};
 }
 
+static Block map_seed(void)
+{
+  char* const start = mmap(NULL, os_page_bytes(), PROT_NONE,
+                           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0);
+  return start == MAP_FAILED ? (Block){NULL, 0U} : (Block){start, os_page_bytes()};
+}
+
 Block os_map_closed(size_t size)
 {
   // A new mapping takes on MCL_FUTURE, but one that is enlarged keeps its own flags.
-  const Block seed = {mmap(NULL, os_page_bytes(), PROT_NONE,
-                           MAP_PRIVATE | MAP_ANONYMOUS | MAP_NORESERVE, -1, 0),
-                      os_page_bytes()};
-  if (seed.start == MAP_FAILED) {
-    return (Block){NULL, 0U};
+  const Block seed = map_seed();
+  if (!seed.start) {
+    return seed;
   }
   os_unlock(seed.start, seed.size);
   size = round_up(max_size(size, 1U), seed.size);
@@ -110,9 +116,24 @@ void os_prefault(const void* start, size_t size, bool writable)
   }
 }
 
+/// After mlockall(MCL_FUTURE) every mapping needs a lock, so a process that has used up
+/// its limit cannot even call malloc().
+static bool host_needs_its_locks(void)
+{
+  struct rlimit limit;
+  if (!geteuid() || getrlimit(RLIMIT_MEMLOCK, &limit) ||
+      limit.rlim_cur == RLIM_INFINITY) {
+    return false;
+  }
+  const Block seed = map_seed();
+  const bool is_locked = !seed.start || madvise(seed.start, seed.size, MADV_DONTNEED);
+  os_unmap(seed);
+  return is_locked;
+}
+
 bool os_lock(const void* start, size_t size)
 {
-  return !mlock(start, size);
+  return !host_needs_its_locks() && !mlock(start, size);
 }
 
 bool os_lock_on_touch(const void* start, size_t size)

@@ -12,9 +12,8 @@
 #define GUARD_INSTALL 102 // From Linux 6.13
 #define STRICT_OVERCOMMIT 2U
 
-/// One heap takes this part of the addresses that are left, or of what a limit leaves.
+/// One heap takes this part of the addresses that are left.
 #define ADDRESS_DIVISOR 32U
-#define LIMIT_DIVISOR 8U
 
 /// No harm comes of filling this much.
 #define SMALL_BYTES (64U * MIB)
@@ -22,8 +21,9 @@
 /// A discard holds up the host's own mapping calls, so a large one goes in pieces.
 #define DISCARD_BYTES (4U * MIB)
 
-/// Relaxed: a stale figure only changes a share a little.
+// Relaxed: a stale figure only changes a share a little.
 static atomic_size_t reserved_bytes;
+static atomic_size_t n_growing;
 
 /// Returns the first number in a file, or 0.
 static size_t read_number(const char* path)
@@ -45,6 +45,30 @@ static size_t limit_on(int resource)
   return limit.rlim_cur < SIZE_MAX ? (size_t)limit.rlim_cur : SIZE_MAX;
 }
 
+/// The shares 4 / (n + 4)(n + 5) add up to 1, so all heaps together take half the
+/// limit.
+static size_t share_of_limit(void)
+{
+  const size_t limit = limit_on(RLIMIT_AS);
+  if (limit == SIZE_MAX) {
+    return limit;
+  }
+  const size_t n = atomic_load_explicit(&n_growing, memory_order_relaxed);
+  const size_t unused =
+      excess(limit, read_number("/proc/self/statm") * os_page_bytes());
+  return min_size(limit / (n + 4U) / (n + 5U) * 2U, unused / 4U);
+}
+
+static void count_in(const Reservation* reservation, size_t sign)
+{
+  atomic_fetch_add_explicit(&reserved_bytes,
+                            sign * (reservation->mapping.size + reservation->rest.size),
+                            memory_order_relaxed);
+  atomic_fetch_add_explicit(&n_growing,
+                            sign * (reservation->purpose == RESERVE_GROWING),
+                            memory_order_relaxed);
+}
+
 size_t os_address_share(void)
 {
   // Libraries lie near the top, which is at 39 bits on a Raspberry Pi.
@@ -53,12 +77,7 @@ size_t os_address_share(void)
   const size_t left =
       excess(max_size(top, stack) / 2U,
              atomic_load_explicit(&reserved_bytes, memory_order_relaxed));
-  const size_t limit = limit_on(RLIMIT_AS);
-  const size_t allowed =
-      limit == SIZE_MAX
-          ? limit
-          : excess(limit, read_number("/proc/self/statm") * os_page_bytes());
-  return min_size(left / ADDRESS_DIVISOR, allowed / LIMIT_DIVISOR);
+  return min_size(left / ADDRESS_DIVISOR, share_of_limit());
 }
 
 size_t os_physical_bytes(void)
@@ -93,14 +112,15 @@ bool os_reserve(Reservation* reservation, size_t size, ReserveFor purpose)
   }
   char* const start =
       mapping.start + HUGE_PAGE_BYTES - (uintptr_t)mapping.start % HUGE_PAGE_BYTES;
-  *reservation = (Reservation){mapping, start, purpose, false, false};
+  *reservation = (Reservation){.mapping = mapping, .start = start, .purpose = purpose};
+  count_in(reservation, 1U);
 
   if (purpose == RESERVE_FIXED) {
     reservation->open = os_open(start, size);
     return true;
   }
   if (purpose == RESERVE_GROWING) {
-    atomic_fetch_add_explicit(&reserved_bytes, mapping.size, memory_order_relaxed);
+
     os_prefer_huge_pages(mapping.start, mapping.size,
                          false); // A touch would take 2 MiB
   }
@@ -115,13 +135,28 @@ bool os_reserve(Reservation* reservation, size_t size, ReserveFor purpose)
   return true;
 }
 
+void os_keep_only(Reservation* reservation, const char* end, Block rest)
+{
+  const Block all = reservation->mapping;
+  const size_t page = os_page_bytes();
+  const size_t kept = round_up((size_t)(end - all.start), page);
+  const size_t first = max_size((size_t)(rest.start - all.start) / page * page, kept);
+  const size_t last =
+      max_size(round_up((size_t)(rest.start - all.start) + rest.size, page), first);
+  count_in(reservation, SIZE_MAX);
+  os_unmap((Block){all.start + kept, first - kept});
+  os_unmap((Block){all.start + last, all.size - last});
+  reservation->mapping.size = kept;
+  reservation->rest = (Block){all.start + first, last - first};
+  reservation->purpose = RESERVE_OFFLINE;
+  count_in(reservation, 1U);
+}
+
 void os_release(Reservation reservation)
 {
-  if (reservation.purpose == RESERVE_GROWING) {
-    atomic_fetch_sub_explicit(&reserved_bytes, reservation.mapping.size,
-                              memory_order_relaxed);
-  }
+  count_in(&reservation, SIZE_MAX);
   os_unmap(reservation.mapping);
+  os_unmap(reservation.rest);
 }
 
 bool os_make_ready(const Reservation* reservation, void* start, size_t size)

@@ -16,6 +16,7 @@ typedef enum {
 
 typedef struct {
   Block mapping;
+  Block rest;  ///< Empty but after os_keep_only().
   char* start; ///< Of the usable part, on a huge page's boundary.
   ReserveFor purpose;
   bool open;   ///< If not, each part needs os_open() before it is touched.
@@ -28,6 +29,9 @@ size_t os_address_share(void);
 size_t os_physical_bytes(void);
 
 bool os_reserve(Reservation* reservation, size_t size, ReserveFor purpose);
+
+/// Releases all but what lies before `end`, and `rest`, which lies after it. Only once.
+void os_keep_only(Reservation* reservation, const char* end, Block rest);
 
 void os_release(Reservation reservation);
 

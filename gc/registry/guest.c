@@ -86,7 +86,10 @@ TacetStatus names_bind(const TacetHeap* publisher, const char* name,
                        TacetShared* shared)
 {
   if (!publisher) {
-    return home_offer(name, shared);
+    (void)pthread_mutex_lock(&mutex); // So that no fork finds the home's lock held
+    const TacetStatus status = home_offer(name, shared);
+    (void)pthread_mutex_unlock(&mutex);
+    return status;
   }
   Published* entry = calloc(1U, sizeof(Published));
   (void)pthread_mutex_lock(&mutex);

@@ -27,7 +27,7 @@ TacetStatus tacet_heap_new(const TacetHeapOptions* options, TacetHeap** heap)
     settings_log(&settings, "the registry had no room when this library was loaded");
     return TACET_REGISTRY_FULL;
   }
-  TacetHeap* const created = heap_map(&settings);
+  TacetHeap* const created = heap_map(settings);
   if (!created) {
     return TACET_NO_MEMORY;
   }

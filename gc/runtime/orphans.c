@@ -60,12 +60,27 @@ static bool shrink(TacetHeap* heap)
   // have only so many. Huge pages would have the kernel fill the gaps again.
   const Block mapping = heap->reservation.mapping;
   os_unlock(mapping.start, mapping.size);
+  os_unlock(heap->reservation.rest.start, heap->reservation.rest.size);
   os_prefer_huge_pages(mapping.start, mapping.size, false);
   heap->reservation.locked = false;
   shrink_space(&heap->spaces[TACET_POINTER_SPACE]);
   shrink_space(&heap->spaces[TACET_ATOMIC_SPACE]);
   drop_scratch(heap);
   return true;
+}
+
+/// A process has only so many addresses, and a heap that grew has gigabytes of them.
+static void release_addresses(TacetHeap* heap)
+{
+  size_t bytes[2];
+  for (unsigned s = 0U; s < 2U; ++s) {
+    Space* const space = &heap->spaces[s];
+    space->pool.n_pages = pool_extent(&space->pool);
+    tables_truncate(&space->supply.tables, space->pool.n_pages);
+    bytes[s] = space->pool.n_pages * PAGE_BYTES;
+  }
+  os_keep_only(&heap->reservation, heap->spaces[0].memory + bytes[0],
+               (Block){heap->spaces[1].memory, bytes[1]});
 }
 
 static void reap_locked(void)
@@ -97,6 +112,7 @@ void orphans_adopt(TacetHeap* heap)
   // No other thread knows of it until it is in the list.
   (void)pins_prune(heap);
   if (shrink(heap)) {
+    release_addresses(heap);
     (void)pthread_mutex_lock(&mutex);
     heap->next_orphan = orphans;
     orphans = heap;

@@ -151,7 +151,7 @@ static void collect(const Choice* choice)
   os_breathe();
   step_out(COLLECTOR);
   scheduler_note_step(&member->schedule, &choice->reading, result,
-                      member->heap->cycle.cpu_ns, os_now_ns());
+                      member->heap->cycle.marking_ns, os_now_ns());
 }
 
 static void* run_collector(void* unused)

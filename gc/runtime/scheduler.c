@@ -9,9 +9,10 @@
 #define MAX_WAIT_NS 1e9
 
 /// Routine cycles, which find what dies without allocation, share this much of a core
-/// among all heaps. Where nothing has been allocated they share far less.
+/// among all heaps. Where nothing has been allocated they share far less, for a time.
 #define ROUTINE_DUTY 0.01
 #define IDLE_DUTY 0.0002
+#define MAX_IDLE_NS 30e9
 
 /// After a cycle is dropped. A host that runs flat out is better off collecting alone.
 #define REST_NS 1000000U
@@ -51,7 +52,9 @@ static bool routine_is_due(const Schedule* schedule, const Reading* reading,
 {
   const double waited_ns = (double)(reading->routine_ms - schedule->served_ms) * 1e6;
   const double duty =
-      total_taken(reading) != schedule->at_cycle ? ROUTINE_DUTY : IDLE_DUTY;
+      total_taken(reading) != schedule->at_cycle || waited_ns >= MAX_IDLE_NS
+          ? ROUTINE_DUTY
+          : IDLE_DUTY;
   return waited_ns > 0.0 &&
          waited_ns * duty >= (double)schedule->cost_ns * (double)n_heaps;
 }

@@ -46,7 +46,7 @@ typedef struct {
   uint64_t asked_taken; ///< The bytes taken when that cycle began.
   uint64_t served_ms;   ///< The same two for the last that was posted.
   uint64_t at_cycle;
-  uint64_t cost_ns; ///< What that took.
+  uint64_t cost_ns; ///< What marking took in that.
 } Schedule;
 
 typedef struct {

@@ -48,7 +48,8 @@ TacetStatus tacet_withdraw(const TacetHeap* publisher, const char* name)
 
 TacetStatus tacet_acquire(const char* name, const char* type, TacetShared** shared)
 {
-  return after_release(names_acquire(name, type, shared));
+  return names_acquire(name, type,
+                       shared); // Other libraries call this on audio threads
 }
 
 uint64_t tacet_registry_version(void)

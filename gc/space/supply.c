@@ -43,6 +43,14 @@ static uint64_t remove_bits(_Atomic uint64_t* word, uint64_t mask)
   return mask & atomic_fetch_and_explicit(word, ~mask, memory_order_relaxed);
 }
 
+/// Returns how many of the pages were not resident before.
+static size_t note_resident(Supply* supply, PageGroup* group, uint64_t mask)
+{
+  const size_t count = count_bits(add_bits(&group->resident, mask));
+  atomic_fetch_add_explicit(&supply->n_resident, count, memory_order_relaxed);
+  return count;
+}
+
 static unsigned table_bits(const atomic_uint* bits)
 {
   return atomic_load_explicit(bits, memory_order_relaxed); // See tables_want()
@@ -60,7 +68,8 @@ static void set_loan_state(Supply* supply, LoanState state)
 
 static bool open_ahead_of(Tables* tables, size_t end)
 {
-  return tables_open(tables, end + max_size(end / 2U, OPEN_AHEAD_PAGES)) ||
+  return tables_open(tables, end + min_size(max_size(end / 2U, OPEN_AHEAD_PAGES),
+                                            4U * OPEN_AHEAD_PAGES)) ||
          tables_open(tables, end);
 }
 
@@ -79,7 +88,7 @@ bool supply_outrun(Supply* supply, Pool* pool, size_t first, size_t count)
   for (size_t i = first / WORD_BITS; i < words_for(end); ++i) {
     const uint64_t mask = range_mask(i, first, end);
     if (mask & ~bits_of(&pool->groups[i].resident)) {
-      const size_t n_fresh = count_bits(add_bits(&pool->groups[i].resident, mask));
+      const size_t n_fresh = note_resident(supply, &pool->groups[i], mask);
       supply->n_faults += n_fresh;
       *supply->all_faults += n_fresh;
       set_flag(&supply->stale, true);
@@ -102,7 +111,7 @@ void supply_review(Supply* supply, size_t recent_peak)
 {
   supply_set_figure(&supply->recent_peak, recent_peak);
   const size_t needed = recent_peak + supply_figure(&supply->room) + KEPT_PAGES;
-  if (supply->tables.grows && supply_figure(&supply->n_ready) > needed) {
+  if (supply->tables.grows && supply_figure(&supply->n_resident) > needed) {
     set_flag(&supply->in_review, true);
   }
 }
@@ -138,7 +147,7 @@ size_t supply_footprint(const Supply* supply)
     const Table* const table = &tables->list[lowest_bit(rest)];
     const bool sparse = table->shape.flags & TABLE_SPARSE;
     const size_t n_pages =
-        supply_figure(sparse ? &supply->n_ready : &supply->high_water);
+        supply_figure(sparse ? &supply->n_resident : &supply->high_water);
     bytes += table_part(table, 0U, n_pages).size;
   }
   return bytes;
@@ -204,8 +213,7 @@ static size_t ready_pages(Supply* supply, Pool* pool, size_t frontier)
       make_ready(supply, table_bits(&supply->tables.supplied) | supply->furnishing,
                  first, first + count);
       (void)add_bits(&group->ready, mask);
-      (void)add_bits(&group->resident, mask);
-      supply_set_figure(&supply->n_ready, supply_figure(&supply->n_ready) + count);
+      (void)note_resident(supply, group, mask);
       rest &= ~mask;
       n_done += count;
     }
@@ -341,13 +349,13 @@ static void give_back(Supply* supply, Pool* pool)
   probe(STEP_DISCARDING);
   tables_give_back(&supply->tables, first, end);
 
-  size_t n_ready = supply_figure(&supply->n_ready);
   for (size_t i = first / WORD_BITS; i < words_for(end); ++i) {
-    (void)remove_bits(&pool->groups[i].resident, range_mask(i, first, end));
-    n_ready -=
-        count_bits(remove_bits(&pool->groups[i].ready, range_mask(i, first, end)));
+    const uint64_t mask = range_mask(i, first, end);
+    (void)remove_bits(&pool->groups[i].ready, mask);
+    atomic_fetch_sub_explicit(&supply->n_resident,
+                              count_bits(remove_bits(&pool->groups[i].resident, mask)),
+                              memory_order_relaxed);
   }
-  supply_set_figure(&supply->n_ready, n_ready);
   set_loan_state(supply, LOAN_RETURNED);
 }
 

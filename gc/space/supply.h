@@ -54,10 +54,11 @@ typedef struct {
   alignas(CACHE_LINE) _Atomic(LoanState) loan;
   size_t loan_first;
   size_t loan_count;
+  atomic_size_t n_resident; ///< Both add to it.
 
   // The keeper's.
   atomic_size_t seen_used;
-  atomic_size_t n_ready;
+
   atomic_size_t high_water; ///< Tables that are not sparse are ready up to here.
   size_t n_furnished;       ///< How far a newly wanted table has come.
   unsigned furnishing;

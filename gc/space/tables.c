@@ -82,6 +82,19 @@ bool tables_make_ready(const Tables* tables, unsigned chosen, size_t first, size
   return locked;
 }
 
+void tables_truncate(Tables* tables, size_t n_pages)
+{
+  unsigned count = 0U;
+  for (unsigned i = 0U; i < tables->count; ++i) {
+    if (!(tables->list[i].shape.flags & TABLE_SPARE)) {
+      tables->list[count++] = tables->list[i];
+    }
+  }
+  tables->count = count;
+  tables->n_pages = tables->n_open = n_pages;
+  tables->wanted = tables->supplied = 0U;
+}
+
 void tables_give_back(const Tables* tables, size_t first, size_t end)
 {
   for (unsigned i = 0U; i < tables->count; ++i) {

@@ -75,6 +75,10 @@ bool tables_want(Tables* tables, const void* start);
 /// Gives memory to the `chosen` tables for some pages. Returns false if it is unlocked.
 bool tables_make_ready(const Tables* tables, unsigned chosen, size_t first, size_t end);
 
+/// Forgets the spare tables, and all pages from `n_pages` on. No other thread may be
+/// near.
+void tables_truncate(Tables* tables, size_t n_pages);
+
 /// Takes the memory for some empty pages from the sparse tables.
 void tables_give_back(const Tables* tables, size_t first, size_t end);
 

@@ -54,7 +54,9 @@ int main(int argc, char** argv)
   tacet_prepare(heap);
   printf("idle %zu held %zu ceiling %zu\n", idle, n_pieces * PIECE_BYTES,
          tacet_stats(heap)->spaces[TACET_ATOMIC_SPACE].capacity);
-  const bool sound = !tacet_heap_check(heap);
+  void* volatile hosts = malloc((size_t)1 << 20U); // The heap must leave it some locks
+  const bool sound = (hosts || n_pieces < N_PIECES) && !tacet_heap_check(heap);
+  free(hosts);
   tacet_heap_free(heap);
   return !sound;
 }

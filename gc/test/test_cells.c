@@ -272,6 +272,26 @@ static void test_weak_reference_clears_though_every_cycle_sees_a_read(void** sta
   }
 }
 
+static void test_revived_data_of_a_new_finalizer_stays_alive(void** state)
+{
+  (void)state;
+  Rig* const rig = start(TACET_SNAPSHOT_HEAP);
+  freeze_at(STEP_CONDEMNED);
+  rig->roots[1] = tacet_weak_new(rig->heap, new_box(rig, 5U, NULL));
+  rig_leave(rig);
+  REPEAT_UNTIL(is_frozen(), rig_idle(rig));
+
+  rig_enter(rig);
+  void* const data = tacet_weak_get(rig->roots[1]);
+  rig->roots[0] = new_box(rig, 1U, NULL);
+  assert_non_null(tacet_finalizer_new(rig->heap, rig->roots[0], ignore_call, data));
+  rig_leave(rig);
+  thaw();
+  REPEAT_UNTIL(rig->stats->gap_snapshots >= 2U, rig_idle(rig));
+  assert_ptr_equal(read_weak(rig), data);
+  rig_free(rig);
+}
+
 static void test_slow_finalizer_holds_up_no_collection(void** state)
 {
   (void)state;
@@ -301,6 +321,7 @@ int main(void)
       cmocka_unit_test(test_weak_reference_clears_before_the_finalizer),
       cmocka_unit_test(test_stale_marks_do_not_judge_a_new_finalizer),
       cmocka_unit_test(test_weak_reference_clears_though_every_cycle_sees_a_read),
+      cmocka_unit_test(test_revived_data_of_a_new_finalizer_stays_alive),
       cmocka_unit_test(test_slow_finalizer_holds_up_no_collection),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -124,6 +124,31 @@ static void test_heaps_take_turns(void** state)
   rig_free(rigs[1]);
 }
 
+static Progress work_for_ever(void* mutator, uint64_t sequence, size_t budget)
+{
+  (void)budget;
+  ((Mutator*)mutator)->sequence = sequence + 2U; // A block comes between any two steps
+  return PROGRESS_MORE;
+}
+
+static bool never(void* data)
+{
+  (void)data;
+  return false;
+}
+
+static void test_a_copy_that_every_block_spoils_is_given_up(void** state)
+{
+  (void)state;
+  static Mutator mutator;
+  const StillJob job = {work_for_ever, never, &mutator};
+  GapSearch search = {.deadline_ns = 1U};
+  unsigned n_steps = 0U;
+  while (gap_try(&search, &mutator, &job) == PROGRESS_MORE) {
+    assert_in_range(++n_steps, 1U, 8U);
+  }
+}
+
 static bool kernel_has_dirty_pages(void)
 {
   const Block page = os_map_lazy(PAGE_BYTES);
@@ -243,6 +268,42 @@ static void test_outgrown_heap_changes_to_dirty_pages_and_back(void** state)
   finish(rig, graph);
 }
 
+static atomic_uint n_protections;
+static atomic_uint n_answered;
+
+/// Lets the owner write all over the heap after each part is protected.
+static void wait_for_writes(Step step)
+{
+  if (step == STEP_PROTECTED) {
+    const unsigned count = ++n_protections;
+    for (size_t i = 0U; i < 5000U && n_answered < count; ++i) {
+      sleep_us(100U);
+    }
+  }
+}
+
+static void test_an_owner_that_writes_everywhere_is_left_alone(void** state)
+{
+  (void)state;
+  Graph* graph = NULL;
+  Rig* const rig = outgrow(0U, &graph);
+  collector_probe = wait_for_writes;
+  REPEAT_UNTIL(rig_logged(rig, OUTGROWN), {
+    const unsigned count = n_protections;
+    rig_enter(rig);
+    for (size_t offset = MIB; offset < 5U * MIB; offset += PAGE_BYTES) {
+      volatile char* const byte = rig->heap->spaces[0].memory + offset;
+      *byte = *byte; // The list lies there, so no other thread writes to it
+    }
+    tacet_leave(rig->heap, TINY_SECONDS);
+    n_answered = count;
+    run_block_of(rig, graph, 100U);
+  });
+  collector_probe = (ProbeFunc)0;
+  assert_int_equal(rig_logged(rig, "fewer pages"), kernel_has_dirty_pages());
+  finish(rig, graph);
+}
+
 int main(void)
 {
   const struct CMUnitTest tests[] = {
@@ -252,8 +313,10 @@ int main(void)
       cmocka_unit_test(test_no_copy_twice_in_a_row_or_after_a_slow_block),
       cmocka_unit_test(test_a_turn_ends_by_itself),
       cmocka_unit_test(test_heaps_take_turns),
+      cmocka_unit_test(test_a_copy_that_every_block_spoils_is_given_up),
       cmocka_unit_test(test_outgrown_heap_says_once_what_to_do),
       cmocka_unit_test(test_outgrown_heap_changes_to_dirty_pages_and_back),
+      cmocka_unit_test(test_an_owner_that_writes_everywhere_is_left_alone),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

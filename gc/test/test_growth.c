@@ -1,6 +1,7 @@
 // Heaps that grow and shrink.
 
 #include "heap/heap.h"
+#include "runtime/runtime.h"
 #include "support/freezer.h"
 #include "support/graph.h"
 
@@ -72,7 +73,7 @@ static void test_a_keeper_that_keeps_up_spares_every_fault(void** state)
     REPEAT_UNTIL(has_ready(rig, PIECE), sleep_us(100U));
     add_pieces(rig, 0U, PIECE);
   }
-  assert_int_equal(rig->stats->page_faults, 0U);
+  assert_int_equal(rig->heap->spaces[1].supply.n_faults, 0U);
   verify_pieces(rig->roots[0], 8U * MIB);
   rig_free(rig);
 }
@@ -145,6 +146,50 @@ static void test_gives_back_around_a_survivor(void** state)
   }
 }
 
+static void make_garbage(void* data)
+{
+  for (size_t i = 0U; i < 96U * MIB / PIECE; ++i) {
+    memset(tacet_alloc_atomic(((Rig*)data)->heap, PIECE), 1, PIECE);
+  }
+}
+
+static void test_set_up_garbage_is_bounded_and_given_back(void** state)
+{
+  (void)state;
+  Rig* const rig = rig_new((TacetHeapOptions){0});
+  rig_keep_time(rig); // Restoring a state comes after audio, too
+  runtime_keep_away(rig->heap, KEEPER);
+  tacet_run(rig->heap, 0.0, make_garbage, rig);
+  tacet_prepare(rig->heap);
+  assert_in_range(rig->stats->spaces[1].peak_in_pages, 8U * MIB, 20U * MIB);
+  assert_true(rig->stats->footprint > 8U * MIB);
+  REPEAT_UNTIL(resident_bytes(rig) < 3U * MIB, rig_idle(rig));
+  rig_free(rig);
+}
+
+static void test_a_long_verdict_does_not_let_garbage_pile_up(void** state)
+{
+  (void)state;
+  Rig* const rig = rig_new((TacetHeapOptions){0});
+  rig_enter(rig);
+  for (size_t i = 0U; i < 8192U; ++i) {
+    assert_non_null(tacet_alloc(rig->heap, 4U * KIB));
+  }
+  rig->heap->paused = true; // Only until this block has ended
+  rig_leave(rig);
+  rig->heap->paused = false;
+  REPEAT_UNTIL(handover_is_posted(&rig->heap->handover), sleep_us(200U));
+
+  size_t taken = 0U;
+  for (; !rig->stats->collections; taken += PIECE) {
+    rig_enter(rig);
+    assert_non_null(tacet_alloc_atomic(rig->heap, PIECE));
+    tacet_leave(rig->heap, 1e-6);
+  }
+  assert_in_range(taken, PIECE, 16U * MIB);
+  rig_free(rig);
+}
+
 static void test_pages_on_loan_are_not_used(void** state)
 {
   (void)state;
@@ -189,6 +234,23 @@ static void test_graph_survives_growing_and_shrinking(void** state)
     rig_free(rig);
     graph_free(graph);
   }
+}
+
+static void test_a_log_that_overflows_grows(void** state)
+{
+  (void)state;
+  Rig* const rig = rig_new((TacetHeapOptions){.kind = TACET_IN_PLACE_HEAP});
+  uint64_t overflows = UINT64_MAX;
+  REPEAT_UNTIL(overflows == rig->stats->log_overflows && !rig->heap->tracker.log.full, {
+    overflows = rig->stats->log_overflows;
+    rig_enter(rig);
+    for (size_t i = 0U; i < 30000U; ++i) {
+      tacet_stored(rig->heap, &rig->roots[0]);
+    }
+    rig_leave_in_time(rig);
+  });
+  assert_int_not_equal(overflows, 0U);
+  rig_free(rig);
 }
 
 static void fill_to_the_ceiling(void* data)
@@ -237,8 +299,11 @@ int main(void)
       cmocka_unit_test(test_grows_with_no_other_thread_and_counts_the_faults),
       cmocka_unit_test(test_garbage_does_not_make_it_grow),
       cmocka_unit_test(test_gives_back_around_a_survivor),
+      cmocka_unit_test(test_set_up_garbage_is_bounded_and_given_back),
+      cmocka_unit_test(test_a_long_verdict_does_not_let_garbage_pile_up),
       cmocka_unit_test(test_pages_on_loan_are_not_used),
       cmocka_unit_test(test_graph_survives_growing_and_shrinking),
+      cmocka_unit_test(test_a_log_that_overflows_grows),
       cmocka_unit_test(test_ceiling_stops_a_leak_and_fragments_stop_nothing),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

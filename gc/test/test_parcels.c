@@ -116,22 +116,32 @@ static void test_anything_may_interrupt_them(void** state)
   }
 }
 
-static void test_full_log_starts_them_again(void** state)
+static void overflow_the_log(Rig* rig)
 {
-  (void)state;
-  Rig* const rig = start((TacetHeapOptions){.kind = TACET_IN_PLACE_HEAP});
-  REPEAT_UNTIL(rig->heap->takeover.stage == TAKEOVER_TRACING &&
-                   rig->heap->takeover.trace.stage == STAGE_ROOTS,
-               churn(rig, 4U * KIB));
-  const TacetStats before = *rig->stats;
   rig_enter(rig);
   while (rig->heap->mutator.front.log_next != rig->heap->mutator.front.log_end) {
     tacet_stored(rig->heap, &rig->roots[0]);
   }
   list_stir(rig, &list);
   tacet_leave(rig->heap, TINY_SECONDS);
+}
+
+static void test_full_log_starts_them_again(void** state)
+{
+  (void)state;
+  Rig* const rig = start(
+      (TacetHeapOptions){.kind = TACET_IN_PLACE_HEAP, .pointer_bytes = 16U * MIB});
+  REPEAT_UNTIL(rig->heap->takeover.stage == TAKEOVER_TRACING &&
+                   rig->heap->takeover.trace.stage == STAGE_ROOTS,
+               churn(rig, 4U * KIB));
+  const TacetStats before = *rig->stats;
+  overflow_the_log(rig);
   REPEAT_UNTIL(rig->stats->collections > before.collections, churn(rig, 64U));
   assert_true(rig->stats->log_overflows > before.log_overflows);
+
+  // If that happens in every block, they give way to a whole collection.
+  REPEAT_UNTIL(rig->heap->in_parcels, churn(rig, 4U * KIB));
+  REPEAT_UNTIL(!rig->heap->in_parcels, overflow_the_log(rig));
   finish(rig);
 }
 

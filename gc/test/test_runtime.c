@@ -124,7 +124,7 @@ static void test_a_large_heap_holds_up_no_other(void** state)
 {
   (void)state;
   Rig* const large = rig_new((TacetHeapOptions){0});
-  runtime_keep_away(large->heap, COLLECTOR);
+  runtime_remove(large->heap); // This thread plays the collector
   rig_enter(large);
   for (size_t i = 0U; i < 32U * MIB / 16U; ++i) {
     void** const link = tacet_alloc(large->heap, 16U);

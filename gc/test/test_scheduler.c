@@ -85,7 +85,7 @@ static void test_routines_stay_within_their_duty(void** state)
     size_t taken;
     size_t n_heaps;
     uint64_t due_ms;
-  } cases[] = {{16U, 1U, 100U}, {16U, 8U, 800U}, {0U, 1U, 5000U}};
+  } cases[] = {{16U, 1U, 100U}, {16U, 8U, 800U}, {0U, 1U, 5000U}, {0U, 20U, 30000U}};
   for (size_t i = 0U; i < sizeof(cases) / sizeof(cases[0]); ++i) {
     Schedule schedule = {.cost_ns = MS};
     Reading reading = reading_of(cases[i].taken, MIB, 4U * MIB);

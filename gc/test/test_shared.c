@@ -221,6 +221,25 @@ static void test_scattered_orphan_stays_a_few_mappings(void** state)
   tacet_shared_release(shared);
 }
 
+static void test_orphan_keeps_few_addresses(void** state)
+{
+  (void)state;
+  Rig* const rig = rig_new((TacetHeapOptions){.kind = TACET_OFFLINE_HEAP});
+  rig_enter(rig);
+  TacetShared* const shared = share_value(rig, 5000U, 8U, NULL);
+  const TacetRange ranges[] = {tacet_space_range(rig->heap, TACET_POINTER_SPACE),
+                               tacet_space_range(rig->heap, TACET_ATOMIC_SPACE)};
+  rig_free(rig);
+  for (size_t s = 0U; s < 2U; ++s) {
+    unsigned char resident = 0U;
+    char* start = NULL;
+    memcpy(&start, &ranges[s].start, sizeof(start));
+    assert_int_equal(mincore(start + MIB, 1U, &resident), -1); // Not mapped
+  }
+  assert_true(holds(tacet_shared_data(shared), 8U));
+  tacet_shared_release(shared);
+}
+
 static void test_chain_of_orphans_goes_without_a_runtime(void** state)
 {
   (void)state;
@@ -391,6 +410,7 @@ int main(void)
       cmocka_unit_test(test_dead_reference_lets_go),
       cmocka_unit_test(test_value_outlives_its_heap_and_the_rest_goes),
       cmocka_unit_test(test_scattered_orphan_stays_a_few_mappings),
+      cmocka_unit_test(test_orphan_keeps_few_addresses),
       cmocka_unit_test(test_chain_of_orphans_goes_without_a_runtime),
       cmocka_unit_test(test_orphan_goes_if_its_last_value_dies_as_it_shrinks),
       cmocka_unit_test(test_dead_references_do_not_fill_the_table),

@@ -7,11 +7,17 @@
 // lasts only while the copy does, and what it wrote in recent cycles is copied last.
 
 #include "base/probe.h"
+#include "os/time.h"
 #include "tracking/way.h"
 
 #define STEP_GROUPS 16U
 #define GAP_PAGES 128U
-#define MAX_PASSES 8U
+
+/// An owner that writes this many pages during every pass spends its blocks on faults.
+/// If that happens twice in a row, it is left alone for a long time.
+#define STORM_PAGES 512U
+#define MAX_STORMS 2U
+#define CALM_NS UINT64_C(600000000000)
 
 /// A group of pages stays hot for this many cycles after it was seen to be written.
 #define FULL_HEAT 4U
@@ -30,7 +36,15 @@ bool dirty_pages_offered(Tracker* tracker)
         !os_watch_start(&tracker->watch,
                         tracker->space->supply.tables.reservation->mapping);
   }
-  return !tracker->watch_refused;
+  return !tracker->watch_refused && os_now_ns() >= tracker->calm_until_ns;
+}
+
+static void note_storm(Tracker* tracker)
+{
+  if (++tracker->n_storms == MAX_STORMS) {
+    tracker->n_storms = 0U;
+    tracker->calm_until_ns = os_now_ns() + CALM_NS;
+  }
 }
 
 static Block range_of(const Tracker* tracker, size_t first, size_t end)
@@ -46,7 +60,7 @@ static void note_written(Tracker* tracker, size_t first, size_t end)
   const Pool* const pool = &tracker->space->pool;
   for (size_t count = 0U; (count = pool_next_used(pool, &first, end)); first += count) {
     tracker->n_written += count;
-    tracker->provenance.n_faults += count;
+    tracker->n_faults += count;
     for (size_t i = first / WORD_BITS; i < words_for(first + count); ++i) {
       pool->groups[i].heat = FULL_HEAT;
     }
@@ -116,10 +130,19 @@ static Progress prepare(Tracker* tracker)
   if (tracker->next_page < extent) {
     return PROGRESS_MORE;
   }
-  if (tracker->pass >= FIRST_REPEAT &&
-      (tracker->n_written <= GAP_PAGES || tracker->pass == MAX_PASSES)) {
-    return PROGRESS_DONE;
+  if (tracker->pass >= FIRST_REPEAT) {
+    const bool shrinks = tracker->pass == FIRST_REPEAT ||
+                         tracker->n_written < tracker->n_written_before / 4U * 3U;
+    if (!shrinks && tracker->n_written > STORM_PAGES) {
+      note_storm(tracker);
+      return PROGRESS_FAILED;
+    }
+    if (!shrinks || tracker->n_written <= GAP_PAGES) {
+      tracker->n_storms = 0U;
+      return PROGRESS_DONE;
+    }
   }
+  tracker->n_written_before = tracker->n_written;
   ++tracker->pass;
   tracker->next_page = tracker->n_written = 0U;
   return PROGRESS_MORE;

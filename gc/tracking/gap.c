@@ -19,10 +19,24 @@ static uint64_t sequence_of(const Mutator* mutator)
   return atomic_load_explicit(&mutator->sequence, memory_order_acquire);
 }
 
-Progress gap_try(const Mutator* mutator, const StillJob* job, uint64_t deadline_ns)
+static bool is_over(const GapSearch* search)
 {
-  for (unsigned n_tries = 1U;; ++n_tries, os_sleep_ns(RETRY_NS)) {
+  return search->deadline_ns
+             ? search->n_tries >= MIN_TRIES && os_now_ns() >= search->deadline_ns
+             : search->n_tries > 0U;
+}
+
+Progress gap_try(GapSearch* search, const Mutator* mutator, const StillJob* job)
+{
+  for (bool resumed = search->n_tries;; resumed = false) {
     const uint64_t sequence = sequence_of(mutator);
+    if (!resumed || sequence != search->sequence) {
+      if (is_over(search) || job->is_cancelled(job->data)) {
+        return PROGRESS_FAILED;
+      }
+      search->sequence = sequence;
+      ++search->n_tries;
+    }
     if (!(sequence & 1U)) {
       probe(STEP_COPYING);
       const Progress progress = job->work(job->data, sequence, STEP_BYTES);
@@ -30,9 +44,8 @@ Progress gap_try(const Mutator* mutator, const StillJob* job, uint64_t deadline_
         return progress;
       }
     }
-    if (!deadline_ns || (n_tries >= MIN_TRIES && os_now_ns() >= deadline_ns) ||
-        job->is_cancelled(job->data)) {
-      return PROGRESS_FAILED;
+    if (search->deadline_ns) {
+      os_sleep_ns(RETRY_NS);
     }
   }
 }

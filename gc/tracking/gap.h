@@ -46,8 +46,14 @@ typedef struct {
   const StillJob* job;
 } Request;
 
-/// Tries the job in gaps until `deadline_ns`, or once if that is 0.
-Progress gap_try(const Mutator* mutator, const StillJob* job, uint64_t deadline_ns);
+/// The search for a gap, which goes on from step to step if the job is long.
+typedef struct {
+  uint64_t deadline_ns; ///< 0 to try just once.
+  uint64_t sequence;    ///< At the last try.
+  unsigned n_tries;
+} GapSearch;
+
+Progress gap_try(GapSearch* search, const Mutator* mutator, const StillJob* job);
 
 /// Asks the owner to do the job, and waits a few blocks for that.
 bool gap_ask_owner(Request* request, const Mutator* mutator, const StillJob* job);

@@ -2,6 +2,7 @@
 
 /// What a part holds besides while a heap that grows is small.
 #define EXTRA_RECORDS 4096U
+#define MOST_ADDED_RECORDS (4U * MIB / sizeof(TacetStoreRecord))
 
 /// The owner changes halves this early if it can, so that the log stays in the cache.
 #define CHANGE_AFTER_RECORDS 1024U
@@ -25,12 +26,31 @@ void store_log_init(StoreLog* log, Layout* layout, Supply* supply, size_t per_pa
   }
 }
 
-size_t store_log_capacity(const StoreLog* log)
+static size_t records_for(const StoreLog* log, size_t n_pages)
 {
   // A half's last record is never used, so that a position always names its own half.
-  const size_t n_pages = min_size(supply_figure(&log->supply->high_water),
-                                  tables_n_open(&log->supply->tables));
-  return log->extra + n_pages * log->per_page - 1U;
+  return log->extra +
+         min_size(n_pages, tables_n_open(&log->supply->tables)) * log->per_page - 1U;
+}
+
+static size_t pages_served(const StoreLog* log)
+{
+  return max_size(supply_figure(&log->supply->high_water),
+                  supply_figure(&log->least_pages));
+}
+
+size_t store_log_capacity(const StoreLog* log)
+{
+  return records_for(log, pages_served(log));
+}
+
+/// In a space that grows, the log then grows too, at a few page faults.
+static void note_overflow(StoreLog* log)
+{
+  ++*log->n_overflows;
+  const size_t n_pages = pages_served(log) + log->extra / log->per_page;
+  supply_set_figure(&log->least_pages,
+                    min_size(2U * n_pages, MOST_ADDED_RECORDS / log->per_page));
 }
 
 static TacetStoreRecord* half_at(const StoreLog* log, uint64_t position)
@@ -41,7 +61,10 @@ static TacetStoreRecord* half_at(const StoreLog* log, uint64_t position)
 static void aim_barrier(StoreLog* log, TacetStoreRecord* part, TacetStoreRecord* next)
 {
   log->front->log_next = next;
-  log->front->log_end = part + store_log_capacity(log);
+  // The owner's own part has no memory until it is used, so it may as well be long.
+  log->front->log_end =
+      part + (part == log->parts[DIVERTED] ? records_for(log, SIZE_MAX)
+                                           : store_log_capacity(log));
 }
 
 void store_log_start(StoreLog* log, TacetFront* front)
@@ -66,7 +89,9 @@ bool store_log_publish(StoreLog* log)
   const TacetStoreRecord* const half = half_at(log, log->half_start);
   size_t count = (size_t)(front->log_next - half);
   const bool full = front->log_next == front->log_end;
-  *log->n_overflows += full && !log->full;
+  if (RARELY(full && !log->full)) {
+    note_overflow(log);
+  }
   log->full = full;
 
   // Acquire: the collector has finished with the other half before it is written again.

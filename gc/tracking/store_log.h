@@ -45,8 +45,9 @@ typedef struct {
 
   alignas(CACHE_LINE) _Atomic uint64_t written;
   _Atomic uint64_t losses;
-  _Atomic uint64_t stores; ///< Records ever written, which gives the rate.
-  size_t filled[2];        ///< Of each half, once the owner has left it.
+  _Atomic uint64_t stores;   ///< Records ever written, which gives the rate.
+  atomic_size_t least_pages; ///< It is as long as if this many were ready. Relaxed.
+  size_t filled[2];          ///< Of each half, once the owner has left it.
 
   alignas(CACHE_LINE) _Atomic uint64_t read;
 } StoreLog;

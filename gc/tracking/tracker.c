@@ -23,7 +23,7 @@
 
 /// One miss may be a hitch of the machine's.
 #define MISSES_TO_CHANGE 2U
-#define MISSES_TO_GIVE_UP 8U
+#define MISSES_TO_GIVE_UP 6U
 
 /// Where the owner does the work, a gap is sought at length only twice in this many
 /// times.
@@ -151,7 +151,7 @@ void tracker_begin(Tracker* tracker, Errand errand)
 {
   tracker->errand = errand;
   tracker->prepared = tracker->saw_gap = false;
-  tracker->deadline_ns = 0U;
+  tracker->search = (GapSearch){0U, 0U, 0U};
   tracker->attempted = UINT64_MAX;
   tracker->next_page = tracker->rehearsal_pages = tracker->n_written = 0U;
   tracker->pass = 0U;
@@ -159,7 +159,7 @@ void tracker_begin(Tracker* tracker, Errand errand)
     return;
   }
   if (tracker->way == &dirty_pages_way &&
-      (tracker->watch_refused || is_flat_out(tracker) ||
+      (!dirty_pages_offered(tracker) || is_flat_out(tracker) ||
        extent_of(tracker) < tracker->outgrown_pages / 2U ||
        tracker->n_misses % GAP_RETRY_INTERVAL >= MISSES_TO_GIVE_UP)) {
     tracker->way = &snapshot_way;
@@ -290,6 +290,8 @@ static bool falls_to_owner(Tracker* tracker)
     return false;
   }
   if (!dirty_pages_offered(tracker)) {
+    atomic_store_explicit(&tracker->lacks_dirty_pages, tracker->watch_refused,
+                          memory_order_relaxed);
     atomic_store_explicit(&tracker->outgrown_bytes, n_pages * PAGE_BYTES,
                           memory_order_relaxed);
     return true;
@@ -313,13 +315,12 @@ static Progress capture(Tracker* tracker)
 {
   Request* const request = tracker->request;
   const StillJob job = {attempt, is_cancelled, tracker};
-  const uint64_t patience = patience_ns(tracker);
-  if (!tracker->deadline_ns) {
-    tracker->deadline_ns = os_now_ns() + patience;
+  if (!tracker->search.n_tries) {
+    const uint64_t patience = patience_ns(tracker);
+    tracker->search.deadline_ns = patience ? os_now_ns() + patience : 0U;
     atomic_store_explicit(&request->wanted, true, memory_order_relaxed);
   }
-  const Progress progress =
-      gap_try(tracker->mutator, &job, patience ? tracker->deadline_ns : 0U);
+  const Progress progress = gap_try(&tracker->search, tracker->mutator, &job);
   if (progress == PROGRESS_DONE) {
     tracker->n_misses = 0U;
     tracker->provenance.from_gap |= !tracker->errand.marker;
@@ -336,9 +337,8 @@ static Progress capture(Tracker* tracker)
                            : tracker->rehearsal_pages    ? REQUEST_FOR_REHEARSAL
                                                          : REQUEST_FOR_HEAP;
   atomic_store_explicit(&request->kind, kind, memory_order_relaxed);
-  return gap_ask_owner(request, tracker->mutator, &job)
-             ? PROGRESS_DONE
-             : gap_try(tracker->mutator, &job, 0U);
+  return gap_ask_owner(request, tracker->mutator, &job) ? PROGRESS_DONE
+                                                        : PROGRESS_FAILED;
 }
 
 Progress tracker_step(Tracker* tracker)

@@ -68,8 +68,9 @@ typedef struct {
   char* spare_roots;
   size_t n_spare_touched;
 
-  /// A snapshot that no gap could hold fell to the owner. Relaxed: it guards no data.
+  /// A snapshot that no gap could hold fell to the owner. Relaxed: they guard no data.
   atomic_size_t outgrown_bytes;
+  atomic_bool lacks_dirty_pages; ///< That is why.
 
   // The rest is the collector thread's.
   alignas(CACHE_LINE) const Way* way;
@@ -80,7 +81,7 @@ typedef struct {
   Block roots_room;
   Block own_roots;
   bool prepared;
-  uint64_t deadline_ns;
+  GapSearch search;
   uint64_t attempted; ///< The sequence of the attempt under way.
   size_t next_page;
   bool saw_gap;      ///< One held a piece of the work at least.
@@ -95,6 +96,10 @@ typedef struct {
   size_t protected_pages; ///< Pages beyond these are not.
   unsigned pass;
   size_t n_written; ///< In this pass.
+  size_t n_written_before;
+  unsigned n_storms;
+  uint64_t calm_until_ns;
+  size_t n_faults; ///< That no verdict has told the owner of.
 
   uint64_t log_position; ///< Up to which a snapshot or a recheck has accounted.
   uint64_t log_losses;   ///< Those that the image has made good, or is making good.

@@ -1,6 +1,8 @@
 // Weak references.
 //
-// The collector's timing decides when one is cleared, so sound must not depend on it.
+// The collector's timing decides when one is cleared, so sound must not depend on it. A
+// target that is stored in some object during every cycle stays, even if that is
+// garbage.
 
 #ifndef TACET_WEAK_H
 #define TACET_WEAK_H
