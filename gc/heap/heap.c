@@ -44,12 +44,13 @@ static void connect_parts(TacetHeap* heap, const Settings* settings)
   heap->spaces[TACET_POINTER_SPACE].keep_low = kind == TACET_SNAPSHOT_HEAP;
 }
 
-/// `heap` is zeroed. If `start` is null, this only measures.
+/// `heap` is zeroed. Unless it is `real`, this only measures.
 static Layout lay_out(TacetHeap* heap, const Settings* settings, const Plan* plan,
-                      char* start)
+                      bool real)
 {
+  char* const start = real ? (char*)heap : NULL;
   Layout layout = {{start, sizeof(TacetHeap)},
-                   {start ? start + plan->busy_bytes : NULL, 0U}};
+                   {real ? start + plan->busy_bytes : NULL, 0U}};
   connect_parts(heap, settings);
   size_t below_end =
       round_up((plan->n_pages[0] + plan->n_pages[1]) * PAGE_BYTES, os_page_bytes());
@@ -58,7 +59,7 @@ static Layout lay_out(TacetHeap* heap, const Settings* settings, const Plan* pla
     heap->spaces[s].supply.all_faults = &heap->stats.page_faults;
     heap->spaces[s].supply.tables.reservation = &heap->reservation;
     space_init(&heap->spaces[s], &layout,
-               start ? start + plan->busy_bytes - below_end : NULL, plan->n_pages[s],
+               real ? start + plan->busy_bytes - below_end : NULL, plan->n_pages[s],
                settings->grows[s], &heap->stats.spaces[s]);
   }
   marker_init(&heap->takeover.trace.marker, &layout, heap->spaces);
@@ -91,7 +92,7 @@ static Plan make_plan(Settings* settings, size_t share)
   }
 
   TacetHeap blank = {.stack_top = NULL};
-  const Layout layout = lay_out(&blank, settings, &plan, NULL);
+  const Layout layout = lay_out(&blank, settings, &plan, false);
   plan.busy_bytes =
       round_up(layout.busy.used, os_page_bytes()) +
       round_up((plan.n_pages[0] + plan.n_pages[1]) * PAGE_BYTES, os_page_bytes());
@@ -174,7 +175,7 @@ static TacetHeap* assemble(Reservation reservation, const Settings* settings,
     os_prefer_huge_pages(reservation.start, plan->busy_bytes, true);
   }
   TacetHeap* const heap = (TacetHeap*)(void*)reservation.start;
-  (void)lay_out(heap, settings, plan, reservation.start);
+  (void)lay_out(heap, settings, plan, true);
   heap->settings = *settings;
   heap->reservation = reservation;
   heap->ns_per_tick = os_ns_per_tick();

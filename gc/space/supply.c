@@ -89,6 +89,8 @@ bool supply_outrun(Supply* supply, Pool* pool, size_t first, size_t count)
     const uint64_t mask = range_mask(i, first, end);
     if (mask & ~bits_of(&pool->groups[i].resident)) {
       const size_t n_fresh = note_resident(supply, &pool->groups[i], mask);
+      supply_set_figure(&supply->outrun_end,
+                        max_size(end, supply_figure(&supply->outrun_end)));
       supply->n_faults += n_fresh;
       *supply->all_faults += n_fresh;
       set_flag(&supply->stale, true);
@@ -324,12 +326,10 @@ static void review(Supply* supply, const Pool* pool)
   const size_t frontier = frontier_for(pool, wish);
   set_frontier(supply, pool, min_size(frontier, supply_figure(&supply->frontier)));
 
-  const size_t end = min_size(tables_n_open(&supply->tables), pool->n_pages);
+  const size_t end = min_size(
+      tables_n_open(&supply->tables),
+      max_size(supply_figure(&supply->high_water), supply_figure(&supply->outrun_end)));
   for (size_t first = frontier, count = 0U; first < end; first += count + 1U) {
-    if (!bits_of(&pool->groups[first / WORD_BITS].resident) &&
-        first > supply_figure(&supply->high_water) && first > pool_extent(pool)) {
-      break;
-    }
     for (count = 0U; first + count < end && count < MAX_LOAN_PAGES &&
                      is_idle(pool, first + count);) {
       ++count;

@@ -44,6 +44,7 @@ typedef struct {
   atomic_size_t n_used;
   atomic_size_t run;
   atomic_size_t room;
+  atomic_size_t outrun_end;  ///< Of the pages that it ever took unready.
   atomic_size_t recent_peak; ///< Of the pages in use.
   atomic_bool stale;         ///< The keeper must look, though no page was taken.
   atomic_bool in_review;     ///< It should also look for pages to give back.

@@ -91,8 +91,10 @@ void tables_truncate(Tables* tables, size_t n_pages)
     }
   }
   tables->count = count;
-  tables->n_pages = tables->n_open = n_pages;
-  tables->wanted = tables->supplied = 0U;
+  tables->n_pages = n_pages;
+  atomic_store(&tables->n_open, n_pages);
+  atomic_store(&tables->wanted, 0U);
+  atomic_store(&tables->supplied, 0U);
 }
 
 void tables_give_back(const Tables* tables, size_t first, size_t end)

@@ -296,7 +296,7 @@ static void test_dead_references_do_not_fill_the_table(void** state)
     rig_leave(producer);
     rig_enter(consumer);
     const TacetRef* const ref = tacet_ref_new(consumer->heap, shared);
-    memcpy(&consumer->roots[0], &ref, sizeof(ref));
+    memcpy(&consumer->roots[0], &ref, sizeof(void*));
     tacet_shared_release(shared);
     rig_leave(consumer);
   }

@@ -72,7 +72,8 @@ static bool catch_up(Tracker* tracker)
     tracker->replica_to_copy = tracker->replica_pages =
         max_size(tracker->replica_pages, pool_extent(&tracker->space->pool));
   }
-  const bool replayed = replay(tracker, position) || replay(tracker, position);
+  (void)replay(tracker, position); // Twice, since a step ends where a half does
+  const bool replayed = replay(tracker, position);
   if (tracker->replica_copied != tracker->replica_to_copy) {
     copy_on(tracker);
   }
