@@ -74,6 +74,14 @@ static bool is_alive(const TacetHeap* heap, Cell* buffer)
   return buffer && buffer_at(heap, buffer) && buffer->moving;
 }
 
+/// The pacer hears of the destination only now, when there is garbage to be found.
+static void end_move(TacetHeap* heap, Move* move)
+{
+  heap->stats.spaces[TACET_ATOMIC_SPACE].allocated += move->unaccounted;
+  ++heap->n_refills;
+  move->buffer = NULL;
+}
+
 void mover_abandon(TacetHeap* heap)
 {
   Move* const move = &heap->mover.move;
@@ -82,7 +90,7 @@ void mover_abandon(TacetHeap* heap)
       move->buffer->moving = false;
     }
     copier_cancel(move->copier);
-    move->buffer = NULL;
+    end_move(heap, move);
     ++heap->stats.abandoned_moves;
   }
 }
@@ -181,7 +189,7 @@ static void advance(TacetHeap* heap, Move* move)
   } else if (move->stage != MOVE_RESTARTING && repeat_writes(move)) {
     note_move(heap, move->buffer, copier->to);
     mover->destinations[copier - mover->copiers] = NULL;
-    move->buffer = NULL;
+    end_move(heap, move);
   }
 }
 
@@ -193,9 +201,10 @@ static bool begin(TacetHeap* heap, Cell* buffer)
   Mover* const mover = &heap->mover;
   Space* const space = &heap->spaces[TACET_ATOMIC_SPACE];
   const Place place = buffer_place(heap, buffer);
-  const size_t end = (size_t)(place.object.start - space->memory) + place.object.size;
+  const size_t middle =
+      (size_t)(place.object.start - space->memory) + place.object.size / 2U;
   const Block to =
-      end > mover->line
+      middle > mover->line
           ? space_take_lower(space, place, mutator_sequence(&heap->mutator))
           : (Block){NULL, 0U};
   if (!to.start) {
@@ -215,6 +224,8 @@ static bool begin(TacetHeap* heap, Cell* buffer)
   mover->destinations[index] = to.start;
   mover->move = (Move){
       .buffer = buffer, .copier = &mover->copiers[index], .since = heap->pacer.now};
+  mover->move.unaccounted = to.size;
+  space->stats->allocated -= to.size;
   buffer->moving = true;
   copier_start(mover->move.copier, to.start, place.object.start, size);
   pacer_stir(&heap->pressure);
@@ -240,7 +251,7 @@ static void plan(TacetHeap* heap, Mover* mover)
   const Space* const space = &heap->spaces[TACET_ATOMIC_SPACE];
   const size_t used = space->stats->used;
   const size_t in_holes = excess(pool_extent(&space->pool) * PAGE_BYTES, used);
-  if (mover->refused || in_holes > (space->stats->capacity - used) / 8U) {
+  if (mover->refused || in_holes > (space->stats->capacity - used) / 16U) {
     mover->scanning = true;
     mover->unaided = false;
     mover->cursor = 0U;

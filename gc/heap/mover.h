@@ -38,9 +38,10 @@ typedef struct {
   MoveStage stage;
   Cell* buffer; ///< Null for none. It may have died, and its cell have been reused.
   Copier* copier;
-  Range spoiled; ///< A chunk that was written while it was claimed.
-  size_t n_left; ///< Chunks, when that last changed,
-  double since;  ///< and the time then.
+  size_t unaccounted; ///< Bytes of the destination, not yet counted as allocated.
+  Range spoiled;      ///< A chunk that was written while it was claimed.
+  size_t n_left;      ///< Chunks, when that last changed,
+  double since;       ///< and the time then.
   size_t n_writes;
   Range writes[MAX_WRITES]; ///< Of this block.
 } Move;
@@ -52,7 +53,7 @@ typedef struct {
   uint64_t collections; ///< The heap's count when it was last looked at.
   size_t refused;       ///< The greatest size that this block could not have.
   size_t cursor;        ///< Of the scan, for buffer_next().
-  size_t line;          ///< The scan moves what reaches above this offset.
+  size_t line;          ///< The scan moves what lies mostly above this offset.
   Move move;
   void* destinations[N_COPIERS]; ///< A root, while anyone may write to them.
   Copier copiers[N_COPIERS];

@@ -187,6 +187,14 @@ static void line_check_and_free(Line* line)
   free(line->model);
 }
 
+/// Runs a block of no audio, so the owner never takes the thread for stalled.
+static void pass_no_time(Rig* rig)
+{
+  rig_enter(rig);
+  tacet_leave(rig->heap, 0.0);
+  sleep_us(200U);
+}
+
 static void test_a_buffer_at_rest_moves_at_the_first_try(void** state)
 {
   (void)state;
@@ -194,6 +202,7 @@ static void test_a_buffer_at_rest_moves_at_the_first_try(void** state)
   strand(line.rig, 6U * MIB, LINE_BYTES);
   REPEAT_UNTIL(line.rig->stats->moves,
                (rig_enter(line.rig), rig_leave_in_time(line.rig)));
+  assert_int_equal(line.rig->stats->abandoned_moves, 0U);
   line_check_and_free(&line);
 }
 
@@ -223,7 +232,6 @@ static void test_a_write_under_a_claim_is_repeated(void** state)
   tacet_collect(line.rig->heap);
   REPEAT_UNTIL(move->stage == MOVE_REPEATING, write_line(&line));
 
-  // No audio passes from here on, so the owner never takes the thread for stalled.
   freeze_at(STEP_COPIED_CHUNK);
   runtime_let_back(line.rig->heap, COLLECTOR);
   REPEAT_UNTIL(is_frozen(), sleep_us(200U));
@@ -234,8 +242,7 @@ static void test_a_write_under_a_claim_is_repeated(void** state)
   line.model[offset] = 77;
   tacet_leave(line.rig->heap, 0.0);
   thaw();
-  REPEAT_UNTIL(line.rig->stats->moves,
-               (rig_enter(line.rig), tacet_leave(line.rig->heap, 0.0), sleep_us(200U)));
+  REPEAT_UNTIL(line.rig->stats->moves, pass_no_time(line.rig));
   line_check_and_free(&line);
 }
 
@@ -245,15 +252,13 @@ static void test_it_moves_in_bounded_time_wherever_the_thread_freezes(void** sta
   for (Step step = STEP_FOUND_CHUNK; step <= STEP_COPIED_CHUNK; ++step) {
     Line line = line_new(kinds[step - STEP_FOUND_CHUNK]);
     Rig* const rig = line.rig;
+    rig_keep_time(rig);
     freeze_at(step);
     strand(rig, 6U * MIB, LINE_BYTES);
-    REPEAT_UNTIL(is_frozen(),
-                 (rig_enter(rig), tacet_leave(rig->heap, 0.0), sleep_us(200U),
-                  rig->stats->moves ? strand(rig, 6U * MIB, LINE_BYTES) : (void)0));
+    REPEAT_UNTIL(is_frozen(), pass_no_time(rig));
 
     // A quarter of a second to notice, and then 64 KiB in each block.
-    const uint64_t moves = rig->stats->moves;
-    while (rig->stats->moves == moves) {
+    while (!rig->stats->moves) {
       write_line(&line);
       assert_in_range(line.n_blocks, 0U, 2U * 190U + 40U);
     }

@@ -9,7 +9,7 @@ GC = Path(__file__).resolve().parents[1]
 LAYERS = re.search(r'^LAYERS = "(.*)"', (GC / "wscript").read_text(), re.M)[1].split()
 
 # These use the public headers alone.
-ON_THE_API = ["array", "buffer", "compat", "cxx", "include"]
+ON_THE_API = ["array", "compat", "cxx", "include"]
 
 
 def upward_includes(root):

@@ -1,3 +1,6 @@
+import os
+from unittest import mock
+
 import numpy as np
 from tacet_sound import click_level, peak, pitch, sine
 from tacet_test import BUILD, RenderCase, tacet
@@ -26,6 +29,14 @@ class Echo(RenderCase):
         self.assertAlmostEqual(pitch(wet[96000:144000]), 220, delta=0.1)
         self.assertGreater(peak(first.mono(10.5, 10.9)), 0.005)
         self.assertEqual(peak(first.mono(11.1)), 0)
+
+    def test_it_sounds_the_same_in_a_fixed_heap_with_no_room_for_a_copy(self):
+        options = dict(audio=sine(440, 6), set={"time": 0.01}, at=[(0.1, "time", 2.5)])
+        roomy = self.render(ECHO, length=8, **options)
+        with mock.patch.dict(os.environ, TACET_ATOMIC_HEAP="1600K"):
+            tight = self.render(ECHO, length=8, **options)
+        self.assertEqual(tight.summary["failed_allocations"], 0)
+        np.testing.assert_array_equal(tight.samples, roomy.samples)
 
     def test_it_passes_the_checks(self):
         result = tacet("check", ECHO)

@@ -7,12 +7,11 @@
 
 #include <tacet/alloc.h>
 #include <tacet/barrier.h>
+#include <tacet/buffer.h>
 #include <tacet/lv2/dsp/tape_delay.h>
 
 #include <math.h>
-#include <stdbool.h>
 #include <stdint.h>
-#include <string.h>
 
 #define LONGEST_SECONDS 600.0
 #define SMOOTH_SECONDS 0.01
@@ -27,7 +26,7 @@
 #define SHORTEST_LINE 256U
 
 struct TacetTapeDelay {
-  float* line;
+  TacetBuffer* line;
   uint32_t length;
   uint32_t position;
   double rate;
@@ -54,7 +53,7 @@ TacetTapeDelay* tacet_tape_delay_new(TacetHeap* heap, double rate, double second
 {
   const double frames = to_delay(seconds, sane_rate(rate));
   const uint32_t length = length_for(frames) + SHORTEST_LINE;
-  float* const line = tacet_alloc_atomic(heap, length * sizeof(float));
+  TacetBuffer* const line = tacet_buffer_new(heap, length * sizeof(float));
   TacetTapeDelay* const delay = line ? TACET_NEW(heap, TacetTapeDelay) : NULL;
   if (delay) {
     TACET_STORE(heap, delay->line, line);
@@ -75,11 +74,8 @@ void tacet_tape_delay_set(TacetTapeDelay* delay, double seconds, float feedback)
 static void end_lap(TacetHeap* heap, TacetTapeDelay* delay)
 {
   const uint32_t longer = delay->length + delay->length / 2U;
-  const bool needed = length_for(fmax(delay->slewed, delay->delay)) > delay->length;
-  float* const line = needed ? tacet_alloc_atomic(heap, longer * sizeof(float)) : NULL;
-  if (line) {
-    memcpy(line, delay->line, delay->length * sizeof(float));
-    TACET_STORE(heap, delay->line, line);
+  if (length_for(fmax(delay->slewed, delay->delay)) > delay->length &&
+      tacet_buffer_resize(heap, delay->line, longer * sizeof(float))) {
     delay->length = longer;
   } else {
     delay->position = 0U;
@@ -123,7 +119,9 @@ void tacet_tape_delay_process(TacetHeap* heap, TacetTapeDelay* delay, const floa
 {
   for (uint32_t done = 0U; done < frames;) {
     const uint32_t span = least(frames - done, delay->length - delay->position);
-    run(delay, delay->line, in + done, out + done, span);
+    float* const ring = tacet_buffer_write(
+        heap, delay->line, delay->position * sizeof(float), span * sizeof(float));
+    run(delay, ring, in + done, out + done, span);
     done += span;
     if (delay->position == delay->length) {
       end_lap(heap, delay);

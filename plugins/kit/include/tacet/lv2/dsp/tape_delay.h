@@ -1,8 +1,8 @@
 // A delay whose time can be swept, and whose line grows when the time needs it.
 //
 // The read head moves like a tape's: a longer time lowers the pitch while it is
-// reached, and a shorter one raises it. The block points to its line, so it is in the
-// pointer space.
+// reached, and a shorter one raises it. The line is a movable buffer, so a heap of
+// fixed size finds room for it. The block itself is in the pointer space.
 
 #ifndef TACET_LV2_DSP_TAPE_DELAY_H
 #define TACET_LV2_DSP_TAPE_DELAY_H
