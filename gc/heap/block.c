@@ -102,13 +102,25 @@ static inline void set_length(TacetHeap* heap, double seconds)
   heap->seconds = USUALLY(seconds > 0.0 && seconds < 3600.0) ? seconds : 0.0;
 }
 
-static inline void leave(TacetHeap* heap)
+static inline void pass_time(TacetHeap* heap)
 {
-  safe_point(heap, heap->seconds);
   heap->pacer.now += heap->seconds;
   if (RARELY(heap->pacer.now >= heap->pacer.next_errand)) {
     pacer_run_errands(heap);
   }
+}
+
+static inline void note_cost(TacetHeap* heap)
+{
+  heap->stats.last_block_ns = heap_ticks_to_ns(heap, heap->cost_ticks);
+  heap->stats.blocking_ns += heap->stats.last_block_ns;
+  heap->cost_ticks = 0U;
+}
+
+static inline void leave(TacetHeap* heap)
+{
+  safe_point(heap, heap->seconds);
+  pass_time(heap);
   if (RARELY(heap->has_buffers)) {
     mover_end_block(heap);
   }
@@ -119,9 +131,7 @@ static inline void leave(TacetHeap* heap)
     block_copy_end_block(heap);
   }
 
-  heap->stats.last_block_ns = heap_ticks_to_ns(heap, heap->cost_ticks);
-  heap->stats.blocking_ns += heap->stats.last_block_ns;
-  heap->cost_ticks = 0U;
+  note_cost(heap);
   heap->stack_top = NULL;
   mutator_close(&heap->mutator);
 }
@@ -173,6 +183,18 @@ bool tacet_collection_due(TacetHeap* heap)
   // Relaxed: a hint, which the next block sees if this one does not.
   return heap->settings.debug || heap->in_parcels ||
          atomic_load_explicit(&heap->request.wanted, memory_order_relaxed);
+}
+
+bool tacet_stay_inside(TacetHeap* heap, double seconds)
+{
+  set_length(heap, seconds);
+  if (tacet_collection_due(heap) || heap->pacer.now >= heap->timing.next_rehearsal) {
+    return false;
+  }
+  pass_time(heap);
+  note_cost(heap);
+  heap->timing.started = 0U; // Or the next block would seem to have begun with this one
+  return true;
 }
 
 const void* tacet_swap_stack(TacetHeap* heap, const void* stack_top)

@@ -32,6 +32,17 @@ void tacet_bdw_note_collections(TacetBdw* bdw)
   }
 }
 
+/// The capacity of a space that grows is only address space.
+static size_t space_size(const TacetBdw* bdw, unsigned space)
+{
+  const TacetStats* const stats = tacet_stats(bdw->heap);
+  const TacetSpaceStats* const own = &stats->spaces[space];
+  if (!bdw->in_plugin) {
+    return own->peak_in_pages;
+  }
+  return stats->ready[space] > own->in_pages ? stats->ready[space] : own->in_pages;
+}
+
 static Usage usage(void)
 {
   TacetBdw* const bdw = tacet_bdw_current();
@@ -40,12 +51,9 @@ static Usage usage(void)
   }
   tacet_bdw_note_collections(bdw);
 
-  // An ordinary program's capacity is only address space.
   const TacetStats* const stats = tacet_stats(bdw->heap);
-  const TacetSpaceStats* const spaces = stats->spaces;
   return (Usage){
-      .heap_size = bdw->in_plugin ? spaces[0].capacity + spaces[1].capacity
-                                  : spaces[0].peak_in_pages + spaces[1].peak_in_pages,
+      .heap_size = space_size(bdw, 0U) + space_size(bdw, 1U),
       .used = tacet_bdw_used(bdw),
       .since_collection = allocated(stats) - bdw->bytes_at_collection,
       .total = allocated(stats),

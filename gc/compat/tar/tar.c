@@ -17,16 +17,11 @@
 
 #define COPIED_WORDS ((size_t)1024U * 1024U / sizeof(uintptr_t))
 #define NS_PER_SECOND 1e9
-#define MOST_REHEARSAL_OFFERS 8U
 
 typedef struct {
   tar_heap_t front;
   TacetHeap* heap;
-  uint64_t left_at_ns;      ///< The audio clock when the heap was last left.
-  uint64_t rehearsal_ns;    ///< The time between rehearsals.
-  uint64_t rehearsed_at_ns; ///< The audio clock when one last came or was given up.
-  uint64_t rehearsals;      ///< The heap's count then.
-  unsigned rehearsal_offers;
+  uint64_t ended_at_ns; ///< The audio clock when the heap last ended a block.
   bool put_off;
   bool root_lost; ///< A root did not fit, so this round must free nothing.
   bool loss_reported;
@@ -77,7 +72,9 @@ void tar_init(int atomic_heap_size, int heap_size, int max_mem_size,
   options.atomic_bytes = space_for(atomic_heap_size);
   options.pointer_bytes = space_for(heap_size);
   options.audio_priority = audio_priority_setting > 0 ? audio_priority_setting : 0;
-  options.rehearsal = (double)time_between_full_snapshot;
+
+  // Every program gives a time, so none asks by that for the owner's own rehearsal.
+  options.rehearsal = time_between_full_snapshot < 0.0F ? -1.0 : 0.0;
 }
 
 tar_heap_t* tar_create_heap(void)
@@ -93,10 +90,7 @@ tar_heap_t* tar_create_heap(void)
     return NULL;
   }
   tacet_prepare_module(tar->heap, &options);
-  tar->rehearsal_ns = options.rehearsal < 0.0   ? UINT64_MAX
-                      : options.rehearsal > 0.0 ? to_ns(options.rehearsal)
-                                                : to_ns(1.0);
-  tar->left_at_ns = tar->rehearsed_at_ns = now_ns();
+  tar->ended_at_ns = now_ns();
   tar_before_using_heap(&tar->front);
   return &tar->front;
 }
@@ -130,19 +124,9 @@ void tar_before_using_heap(tar_heap_t* heap)
   }
 }
 
-/// A heap does not rehearse after a long block, which is how a stay inside looks to it.
-/// So when a rehearsal is due, it is left after each of a few blocks in a row.
-static bool offer_rehearsal(Tar* tar)
+static double block_seconds(const Tar* tar, uint64_t now)
 {
-  const uint64_t rehearsals = tacet_stats(tar->heap)->rehearsals;
-  if (rehearsals != tar->rehearsals || tar->rehearsal_offers == MOST_REHEARSAL_OFFERS) {
-    tar->rehearsals = rehearsals;
-    tar->rehearsed_at_ns = now_ns();
-    tar->rehearsal_offers = 0U;
-  }
-  const bool due = now_ns() - tar->rehearsed_at_ns >= tar->rehearsal_ns;
-  tar->rehearsal_offers += due;
-  return due;
+  return (double)(now - tar->ended_at_ns) / NS_PER_SECOND;
 }
 
 void tar_dont_gc_now(tar_heap_t* heap)
@@ -156,8 +140,11 @@ bool tar_after_using_heap(tar_heap_t* heap)
     tar_of(heap)->put_off = false;
     return false;
   }
-  const bool due = tacet_collection_due(tacet_tar_open(heap));
-  return offer_rehearsal(tar_of(heap)) || due;
+  Tar* const tar = tar_of(heap);
+  const uint64_t now = now_ns();
+  const bool stays = tacet_stay_inside(tacet_tar_open(heap), block_seconds(tar, now));
+  tar->ended_at_ns = stays ? now : tar->ended_at_ns;
+  return !stays;
 }
 
 /// Returns the aligned words between two addresses, in either order.
@@ -234,8 +221,8 @@ void tar_start_gc(tar_heap_t* heap)
   const uint64_t now = now_ns();
   tacet_root_set_add(&tar->roots, tar->heap, tar->copied,
                      tar->copied_count * sizeof(uintptr_t));
-  tacet_leave(tar->heap, (double)(now - tar->left_at_ns) / NS_PER_SECOND);
-  tar->left_at_ns = now;
+  tacet_leave(tar->heap, block_seconds(tar, now));
+  tar->ended_at_ns = now;
   heap->open_heap = NULL;
 }
 

@@ -193,9 +193,9 @@ static void test_roots_too_large_to_copy_free_nothing(void** state)
   free(root);
 }
 
-static void test_full_snapshots_come_without_allocation(void** state)
+/// Returns the time that the audio thread spent rehearsing in 20 seconds of silence.
+static uint64_t rehearse(tar_heap_t* heap, uint64_t* count)
 {
-  tar_heap_t* const heap = *state;
   const TacetStats* const stats = tacet_stats(heap->open_heap);
   for (int block = 0; block < 2000; ++block) {
     tar_init_block(0.01F);
@@ -203,7 +203,39 @@ static void test_full_snapshots_come_without_allocation(void** state)
     nanosleep(&(struct timespec){0, 20000}, NULL);
     end_block(heap, add_nothing);
   }
-  assert_in_range(stats->rehearsals, 10U, 21U);
+  *count = stats->rehearsals;
+  return stats->rehearsal_ns;
+}
+
+static void test_the_audio_thread_rehearses_only_by_setting(void** state)
+{
+  uint64_t count = 0U;
+  (void)rehearse(*state, &count);
+  assert_true(count < 10U);
+
+  setenv("TACET_TAR_REHEARSAL", "1", 1);
+  tar_heap_t* const heap = tar_create_heap();
+  unsetenv("TACET_TAR_REHEARSAL");
+  assert_true(rehearse(heap, &count) > 0U);
+  assert_in_range(count, 10U, 21U);
+  tar_delete(heap);
+}
+
+static void test_a_heap_with_no_sizes_grows(void** state)
+{
+  (void)state;
+  tar_init(0, 0, 0, 0, 1.0F);
+  tar_heap_t* const heap = tar_create_heap();
+  for (size_t i = 0U; i < 1024U; ++i) {
+    tar_init_block(64.0F / 44100.0F);
+    Node* const node = tar_alloc(heap, 16384U);
+    assert_non_null(node);
+    node->next = chains[0];
+    chains[0] = node;
+    end_block(heap, add_concurrently);
+  }
+  assert_true(tar_get_used_mem(heap) >= 1024U * 16384U);
+  tar_delete(heap);
 }
 
 static void test_a_collection_is_put_off_for_one_block(void** state)
@@ -231,7 +263,8 @@ int main(void)
       TEST(test_a_collection_is_put_off_for_one_block),
       TEST(test_roots_count_for_one_collection),
       TEST(test_roots_too_large_to_copy_free_nothing),
-      TEST(test_full_snapshots_come_without_allocation),
+      TEST(test_the_audio_thread_rehearses_only_by_setting),
+      TEST(test_a_heap_with_no_sizes_grows),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
 }

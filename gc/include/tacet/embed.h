@@ -29,6 +29,11 @@ TACET_API void tacet_leave(TacetHeap* heap, double seconds);
 /// stay inside until it is. [inside] [realtime]
 TACET_API bool tacet_collection_due(TacetHeap* heap);
 
+/// Ends a block of `seconds` without leaving, so that the heap keeps track of time.
+/// Returns false instead if a collection or a rehearsal is due: then gather the roots,
+/// and end the block with tacet_leave(). [inside] [realtime]
+TACET_API bool tacet_stay_inside(TacetHeap* heap, double seconds);
+
 /// Replaces the top of the stack, for code that is about to run on another one, and
 /// returns the old top. A suspended stack counts only if it is a root.
 /// [inside] [realtime]

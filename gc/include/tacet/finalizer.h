@@ -14,9 +14,10 @@ TACET_BEGIN_DECLS
 typedef struct TacetFinalizer TacetFinalizer;
 
 /// Releases what `object` owns outside the heap. The object and all that it reaches are
-/// intact. It runs on an ordinary thread of the runtime or in tacet_heap_free(), so it
-/// must not allocate, write to the pointer space, or create or free a realtime heap. On
-/// an offline heap it runs on the owner's thread instead, and may use the heap.
+/// intact, for as long as it reaches them. It runs on an ordinary thread of the runtime
+/// or in tacet_heap_free(), so it must not allocate, change an object that is still in
+/// use, or create or free a realtime heap. On an offline heap it runs on the owner's
+/// thread instead, and may use the heap.
 typedef void (*TacetFinalizerFunc)(void* object, void* data);
 
 /// Has `func` called once, after `object` becomes unreachable or when the heap is

@@ -23,7 +23,9 @@ typedef struct {
 } tar_heap_t;
 
 /// Sets the options of the heaps that are created from now on. Sizes are in bytes, and
-/// each heap gets an atomic heap of its own. Objects may exceed `max_mem_size`.
+/// each heap gets an atomic heap of its own. A size of 0 lets that heap grow. Objects
+/// may exceed `max_mem_size`. The audio thread rehearses a full snapshot only if no gap
+/// could hold one, and with a negative time never.
 /// [any] [blocking], but not during tar_create_heap()
 void tar_init(int atomic_heap_size, int heap_size, int max_mem_size,
               int audio_priority_setting, float time_between_full_snapshot)
