@@ -12,9 +12,11 @@ static void print_collector(FILE* out, const Performance* performance)
           (double)most->values[METER_COLLECTIONS],
           (double)most->values[METER_LATE_COLLECTIONS],
           (double)most->values[METER_FAILED_ALLOCATIONS]);
-  fprintf(out, "  peak heap       %.1f%% pointer, %.1f%% atomic\n",
-          (double)most->values[METER_POINTER_HEAP],
-          (double)most->values[METER_ATOMIC_HEAP]);
+  fprintf(
+      out,
+      "  heap meters     peak %.1f%% pointer, %.1f%% atomic (70%% is near the limit)\n",
+      (double)most->values[METER_POINTER_HEAP],
+      (double)most->values[METER_ATOMIC_HEAP]);
   fprintf(out, "  collector time  %.1f µs in the worst block",
           (double)most->values[METER_COLLECTOR_TIME]);
   if (!performance->venue.live) {

@@ -142,7 +142,7 @@ static void draw_heaps(const Plot* plot, const Reading* most)
   const double pointer = (double)most->values[METER_POINTER_HEAP];
   const double atomic = (double)most->values[METER_ATOMIC_HEAP];
   const double scale = round_up(fmax(pointer, atomic), 1.0);
-  draw_title(plot, "Heap use");
+  draw_title(plot, "Heap meters (70% is near the limit)");
   for (int i = 0; i <= 2; ++i) {
     draw_level(plot, 0.5 * i, 0.5 * i * scale, "%");
   }

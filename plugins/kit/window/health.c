@@ -67,8 +67,8 @@ HealthReport health_report(Health* health, double now)
 const char* health_advice(Condition condition)
 {
   static const char* const advice[] = {
-      [WELL] = "How much of the memory that is ready is in use, how often it was "
-               "reclaimed, and what that cost a recent block.",
+      [WELL] = "How full the heaps are, which grow by themselves, how often they were "
+               "collected, and what that cost a recent block.",
       [STRAINED] = "Nothing was lost so far. Fewer voices, or less load on the "
                    "machine, will help.",
       [FAILING] = "Some notes or audio found no room. Fewer voices will help. Click "
