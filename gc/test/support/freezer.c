@@ -7,7 +7,6 @@
 // Relaxed throughout, so that ThreadSanitizer sees only the collector's own ordering.
 static _Atomic(Step) chosen = N_STEPS;
 static atomic_bool frozen;
-static atomic_uint n_freezes;
 static _Thread_local bool is_test_thread;
 
 static bool is_chosen(Step step)
@@ -19,7 +18,6 @@ static void wait_if_chosen(Step step)
 {
   if (!is_test_thread && is_chosen(step)) {
     atomic_store_explicit(&frozen, true, memory_order_relaxed);
-    atomic_fetch_add_explicit(&n_freezes, 1U, memory_order_relaxed);
     while (is_chosen(step)) {
       sleep_us(200U);
     }
@@ -38,14 +36,6 @@ void freeze_at(Step step)
 bool is_frozen(void)
 {
   return atomic_load_explicit(&frozen, memory_order_relaxed);
-}
-
-void thaw_until(Step step)
-{
-  const unsigned before = atomic_load_explicit(&n_freezes, memory_order_relaxed);
-  atomic_store_explicit(&chosen, step, memory_order_relaxed);
-  REPEAT_UNTIL(atomic_load_explicit(&n_freezes, memory_order_relaxed) != before,
-               sleep_us(100U));
 }
 
 void thaw(void)

@@ -14,7 +14,4 @@ bool is_frozen(void);
 
 void thaw(void);
 
-/// Lets the frozen thread go on, and returns once it is frozen again at `step`.
-void thaw_until(Step step);
-
 #endif
