@@ -126,7 +126,7 @@ static void print_next_steps(const char* name, Kind kind)
          "  tacet check urn:example:@NAME@\n"
          "  tacet render urn:example:@NAME@ ",
          name);
-  puts(kind.effect ? "--audio in.wav -o out.wav" : "--midi song.mid -o out.wav");
+  puts(kind.effect ? "--audio in.wav -o out.wav" : "--note C4 -o out.wav");
 }
 
 static int start_project(const char* name, Kind kind)
