@@ -22,8 +22,8 @@ USUAL_PATH bool verdict_apply(Verdict* verdict, Space spaces[2], size_t quota)
       __builtin_prefetch(&spaces[at.space].spans[ahead.page], 1);
       verdict_free_span(spaces, marker_span(verdict->marker, at));
     }
-    if (at.index < count) {
-      break;
+    if (!quota) {
+      break; // Even at the end: accepting a verdict is work enough for another block
     }
   }
   verdict->next = at;

@@ -24,6 +24,15 @@ typedef struct {
 /// Frees the white slots of one span. Owner only.
 void verdict_free_span(Space spaces[2], ViewedSpan span);
 
+static inline void verdict_prefetch(const Verdict* verdict)
+{
+  const ViewCursor at = verdict->next;
+  if (at.space < 2U && at.index < verdict->counts[at.space]) {
+    __builtin_prefetch(&verdict->marker->views[at.space].spans[at.index]);
+    __builtin_prefetch(verdict->marker->views[at.space].pages);
+  }
+}
+
 /// Frees up to `quota` spans, and returns whether none is left. Owner only.
 bool verdict_apply(Verdict* verdict, Space spaces[2], size_t quota);
 

@@ -89,8 +89,22 @@ static inline void safe_point(TacetHeap* heap, double seconds)
   }
 }
 
+/// A block that follows one which allocated will probably go on from there. It starts
+/// with a cold TLB, and its allocation would wait for these pages one after another.
+static inline void warm_up(TacetHeap* heap)
+{
+  space_prefetch(&heap->spaces[heap_space_of(heap, heap->last_run)], heap->last_run);
+  if (handover_is_posted(&heap->handover)) {
+    verdict_prefetch(&heap->verdict);
+  }
+  heap->last_run = NULL;
+}
+
 static inline void enter(TacetHeap* heap, const void* stack_top)
 {
+  if (heap->last_run) {
+    warm_up(heap);
+  }
   mutator_open(&heap->mutator);
   heap->stack_top = stack_top;
   timing_start(&heap->timing, heap->pacer.now, gap_is_asked(&heap->request));

@@ -48,6 +48,8 @@ struct TacetHeap {
   bool starved; ///< An allocation has failed since the last exact collection.
   uint8_t vain_resorts[2]; ///< Times in this slice that allocation collected in vain.
   double seconds;          ///< Of this block, or of the last if that is not known yet.
+  double ns_per_tick;
+  const void* last_run; ///< Of slots that the last block took, or null.
   bool always_attended;    ///< Every safe point has work: debug, or a store log.
   bool in_parcels;
   bool has_buffers;
@@ -78,7 +80,7 @@ struct TacetHeap {
   // Constant.
   alignas(CACHE_LINE) Settings settings;
   Reservation reservation; ///< All of the heap's memory, this struct included.
-  double ns_per_tick;
+  
   Member* member; ///< Null unless the runtime's threads serve it.
   TacetHeap* next_orphan;
 

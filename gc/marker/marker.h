@@ -70,7 +70,7 @@ typedef struct {
   uint32_t first_grey;
 } Marker;
 
-#define MARK_STACK_DEPTH 2048U
+#define MARK_STACK_DEPTH 1024U
 
 /// The atomic space must lie above the pointer space.
 void marker_init(Marker* marker, Layout* layout, Space spaces[2]);

@@ -69,6 +69,17 @@ static inline uint64_t span_taken(const Span* span, size_t index)
   return atomic_load_explicit(&span->taken[index], memory_order_acquire);
 }
 
+/// Fetches what the next allocation after the one at `address` is likely to need.
+static inline void space_prefetch(const Space* space, const void* address)
+{
+  const size_t page = (size_t)((const char*)address - space->memory) / PAGE_BYTES;
+  __builtin_prefetch(address, 1);
+  __builtin_prefetch(space->pool.summaries, 1);
+  __builtin_prefetch(&space->pool.groups[page / WORD_BITS], 1);
+  __builtin_prefetch(&space->spans[page + 1U], 1);
+  __builtin_prefetch(space->memory + (page + 1U) * PAGE_BYTES, 1);
+}
+
 /// Lays out a space of `n_pages` addresses, of which `stats->capacity` may be in use.
 void space_init(Space* space, Layout* layout, char* memory, size_t n_pages, bool grows,
                 TacetSpaceStats* stats);

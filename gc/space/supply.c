@@ -3,7 +3,7 @@
 #include "base/probe.h"
 #include "os/memory.h"
 
-#define FRONTIER_GRAIN 16U
+#define FRONTIER_GRAIN 4U
 #define STEP_PAGES (4U * MIB / PAGE_BYTES)
 
 /// Where memory is not open from the start, at least this much is, past the frontier.
