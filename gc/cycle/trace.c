@@ -7,9 +7,15 @@
 /// After this many tries, the targets of weak references live until the next cycle.
 #define MAX_DECISIONS 4U
 
+static void clear_or_mark(Cell* cell, CellPass* pass)
+{
+  finalizer_mark_needs(cell, pass);
+  weak_clear_or_mark(cell, pass);
+}
+
 static const CellFunc passes[STAGE_DONE] = {
     [STAGE_NEEDS] = finalizer_mark_needs,     [STAGE_CARRY_OUT] = weak_carry_out,
-    [STAGE_CONDEMN] = weak_condemn,           [STAGE_CLEAR] = weak_clear_or_mark,
+    [STAGE_CONDEMN] = weak_condemn,           [STAGE_CLEAR] = clear_or_mark,
     [STAGE_ORDER] = finalizer_mark_for_order, [STAGE_JUDGE] = finalizer_judge,
     [STAGE_NEW_NEEDS] = finalizer_mark_needs, [STAGE_RELEASE] = cell_release_if_dead,
 };
@@ -76,6 +82,12 @@ static TraceResult end_stage(Trace* trace)
       return TRACE_NEEDS_RECHECK;
     }
     enter_stage(trace, STAGE_CONDEMN); // Some of the condemned may have been reached
+    return TRACE_CONTINUES;
+  }
+  // While a spared target was traced, the owner may have moved its child to a new cell.
+  if (trace->stage == STAGE_CLEAR && trace->snapshot.moving &&
+      trace->marker.n_marked != trace->marks_at_pass) {
+    enter_stage(trace, STAGE_CLEAR);
     return TRACE_CONTINUES;
   }
   if (trace->stage == STAGE_CARRY_OUT && trace->handover &&

@@ -24,7 +24,7 @@ static void* take(TacetHeap* heap, TacetSpace which, unsigned size_class, size_t
 
   const Block run = space_take_run(space, size_class, stamp);
   if (USUALLY(run.start)) {
-heap->last_run = run.start + run.size - 1U;
+    heap->last_run = run.start + run.size - 1U;
     heap->mutator.front.cursors[which][size_class] =
         (TacetCursor){run.start + size_classes[size_class].bytes, run.start + run.size};
   }

@@ -53,7 +53,7 @@ static Advice take_advice(TacetHeap* heap)
   }
   // A verdict that waits brings room sooner than any collection.
   if (advice == ADVICE_BEHIND && handover_is_posted(&heap->handover) &&
-      pacer_has_deadline(heap)) {
+      heap_has_deadline(heap)) {
     hasten_verdict(heap);
     return ADVICE_NONE;
   }
@@ -120,7 +120,7 @@ static inline void pass_time(TacetHeap* heap)
 {
   heap->pacer.now += heap->seconds;
   if (RARELY(heap->pacer.now >= heap->pacer.next_errand)) {
-    pacer_run_errands(heap);
+    errands_run(heap);
   }
 }
 

@@ -37,7 +37,7 @@ bool block_copy_take_turn(TacetHeap* heap)
 {
   // With no deadline a copy harms nobody, and a turn would be taken from one who has.
   const double seconds = heap->seconds * TURN_BLOCKS;
-  return !heap->timing.turn_end || !pacer_has_deadline(heap) ||
+  return !heap->timing.turn_end || !heap_has_deadline(heap) ||
          turn_take(heap->timing.turn_end, os_ticks(),
                    (uint64_t)heap_ticks_in(
                        heap, seconds < MAX_TURN_SECONDS ? seconds : MAX_TURN_SECONDS),

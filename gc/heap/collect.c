@@ -152,7 +152,7 @@ void heap_collect_in_slice(TacetHeap* heap)
       pacer_extend_slice(heap);
     }
   } else if (heap->settings.kind == TACET_OFFLINE_HEAP ||
-             (grows && (heap->seconds <= 0.0 || !pacer_has_deadline(heap) ||
+             (grows && (heap->seconds <= 0.0 || !heap_has_deadline(heap) ||
                         pacer_collection_ticks(heap) <= pacer_spare_ticks(heap)))) {
     heap_collect_late(heap, WITH_STACK);
   } else {
@@ -163,7 +163,7 @@ void heap_collect_in_slice(TacetHeap* heap)
 void heap_step_in(TacetHeap* heap)
 {
   // A hook expects that nothing runs between its two calls.
-  if (!pacer_has_deadline(heap) || heap->hook) {
+  if (!heap_has_deadline(heap) || heap->hook) {
     heap_collect_late(heap, ROOTS_ONLY);
     return;
   }
@@ -220,7 +220,7 @@ static double parcel_ticks(TacetHeap* heap)
 void heap_pay_parcel(TacetHeap* heap)
 {
   Takeover* const takeover = &heap->takeover;
-  if (!pacer_has_deadline(heap) || takeover->n_restarts >= MAX_RESTARTS) {
+  if (!heap_has_deadline(heap) || takeover->n_restarts >= MAX_RESTARTS) {
     heap_collect(heap, ROOTS_ONLY);
     return;
   }

@@ -129,7 +129,7 @@ static bool compact(TacetHeap* heap, size_t size, size_t credit, bool within_blo
   const uint64_t start = os_ticks();
   const uint64_t spare = (uint64_t)pacer_spare_ticks(heap);
   const bool timed = heap->settings.kind != TACET_OFFLINE_HEAP && heap->seconds > 0.0 &&
-                     pacer_has_deadline(heap);
+                     heap_has_deadline(heap);
   const Compaction compaction = {
       heap,
       &heap->spaces[TACET_ATOMIC_SPACE],

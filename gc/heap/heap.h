@@ -9,6 +9,7 @@
 #include "cycle/takeover.h"
 #include "cycle/verdict.h"
 #include "heap/block_copy.h"
+#include "heap/errands.h"
 #include "heap/mover.h"
 #include "heap/pacing.h"
 #include "heap/pins.h"
@@ -50,7 +51,7 @@ struct TacetHeap {
   double seconds;          ///< Of this block, or of the last if that is not known yet.
   double ns_per_tick;
   const void* last_run; ///< Of slots that the last block took, or null.
-  bool always_attended;    ///< Every safe point has work: debug, or a store log.
+  bool always_attended; ///< Every safe point has work: debug, or a store log.
   bool in_parcels;
   bool has_buffers;
   Debug* debug; ///< Null unless in debug mode.
@@ -69,6 +70,7 @@ struct TacetHeap {
 
   alignas(CACHE_LINE) Space spaces[2];
   Verdict verdict;
+  Errands errands;
   Takeover takeover;
   Parcels parcels;
   Pin* pins;
@@ -80,7 +82,7 @@ struct TacetHeap {
   // Constant.
   alignas(CACHE_LINE) Settings settings;
   Reservation reservation; ///< All of the heap's memory, this struct included.
-  
+
   Member* member; ///< Null unless the runtime's threads serve it.
   TacetHeap* next_orphan;
 

@@ -142,7 +142,7 @@ static bool keep_moving(TacetHeap* heap, Move* move)
   }
   const bool stalled = heap->pacer.now - move->since > STALL_SECONDS;
   mover->unaided = mover->unaided || stalled;
-  if (mover->unaided || move->copier != mover->copiers || !pacer_has_deadline(heap)) {
+  if (mover->unaided || move->copier != mover->copiers || !heap_has_deadline(heap)) {
     for (unsigned i = 0U; i < OWN_CHUNKS_PER_BLOCK && copier_step(move->copier); ++i) {
     }
   }
@@ -164,7 +164,7 @@ static void advance(TacetHeap* heap, Move* move)
   Mover* const mover = &heap->mover;
   Copier* const copier = move->copier;
   if (!is_alive(heap, move->buffer) ||
-      (bytes_written(move) > MAX_REPEATED_BYTES && pacer_has_deadline(heap))) {
+      (bytes_written(move) > MAX_REPEATED_BYTES && heap_has_deadline(heap))) {
     mover_abandon(heap);
     return;
   }

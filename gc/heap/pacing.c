@@ -1,7 +1,6 @@
 #include "heap/pacing.h"
 
 #include "heap/heap.h"
-#include "os/time.h"
 #include "registry/value.h"
 
 /// A heap doubles between cycles, since garbage in long runs is cheaper to reuse. Past
@@ -26,15 +25,6 @@
 #define SHARED_BUDGET (16U * MIB)
 #define SHARED_LIMIT (8U * SHARED_BUDGET)
 #define CROWDED_SHARED_LIMIT (SHARED_BUDGET / 4U)
-
-// Objects die without any allocation, and may hold finalizers or shared values. So a
-// heap asks for collections by the clock too, ever more seldom while it is idle.
-#define ERRAND_SECONDS 0.25
-#define LAST_ROUTINE_SECONDS 16.0
-#define ROUTINE_BACKOFF 4.0
-
-#define LOAN_SECONDS 0.01
-#define REVIEW_SECONDS 4.0
 
 /// The share of a block that a whole collection may take.
 #define SPARE_SHARE 0.125
@@ -85,7 +75,7 @@ void pacer_stir(Pressure* pressure)
   }
 }
 
-static SIDE_PATH void wish_for_room(TacetHeap* heap, unsigned s)
+SIDE_PATH void pacer_wish_for_room(TacetHeap* heap, unsigned s)
 {
   const Account* const account = &heap->pacer.accounts[s];
   Wish wish = {0U, heap->spaces[s].pool.n_pages};
@@ -129,7 +119,7 @@ USUAL_PATH void pacer_note_slice(TacetHeap* heap)
     }
     if (RARELY(amount > account->demand) && heap->seconds > 0.0) {
       account->demand = amount;
-      wish_for_room(heap, s);
+      pacer_wish_for_room(heap, s);
     }
     account->at_slice = stats->allocated;
     account->peak = max_size(account->peak, stats->in_pages);
@@ -192,12 +182,12 @@ void pacer_init(TacetHeap* heap)
 {
   Pacer* const pacer = &heap->pacer;
   pacer->next_errand = 1e-9; // The first block of audio
-  pacer->routine_interval = ERRAND_SECONDS;
+
   pacer->ticks_per_byte = FIRST_NS_PER_BYTE / heap->ns_per_tick;
   pacer_extend_slice(heap);
   set_budgets(heap);
-  wish_for_room(heap, TACET_POINTER_SPACE);
-  wish_for_room(heap, TACET_ATOMIC_SPACE);
+  pacer_wish_for_room(heap, TACET_POINTER_SPACE);
+  pacer_wish_for_room(heap, TACET_ATOMIC_SPACE);
 }
 
 void pacer_note_collection(TacetHeap* heap, const uint64_t taken[N_ACCOUNTS])
@@ -216,147 +206,6 @@ void pacer_note_collection(TacetHeap* heap, const uint64_t taken[N_ACCOUNTS])
   }
   set_budgets(heap);
   pacer_extend_slice(heap);
-}
-
-/// Returns the host's pace since it was last judged.
-static Pace measure_pace(const TacetHeap* heap)
-{
-  const Pacer* const pacer = &heap->pacer;
-  const double audio_ticks = heap_ticks_in(heap, pacer->now - pacer->pace_since);
-  return (double)(os_ticks() - pacer->pace_ticks) < audio_ticks / 2.0 ? PACE_FLAT_OUT
-                                                                      : PACE_REALTIME;
-}
-
-static void set_pace(TacetHeap* heap, Pace pace)
-{
-  atomic_store_explicit(&heap->mutator.pace, pace, memory_order_relaxed);
-  if (pace != PACE_FLAT_OUT) {
-    block_copy_stop_declining(heap);
-  }
-  heap->pacer.pace_since = heap->pacer.now;
-  heap->pacer.pace_ticks = os_ticks();
-}
-
-bool pacer_is_setting_up(const TacetHeap* heap)
-{
-  return heap->seconds <= 0.0 && !heap->pacer.pace_ticks;
-}
-
-bool pacer_has_deadline(TacetHeap* heap)
-{
-  // An export may have ended since the last errand.
-  if (mutator_pace(&heap->mutator) == PACE_FLAT_OUT &&
-      heap->pacer.now - heap->pacer.pace_since >= LOAN_SECONDS &&
-      measure_pace(heap) == PACE_REALTIME) {
-    return true;
-  }
-  return mutator_pace(&heap->mutator) != PACE_FLAT_OUT && !pacer_is_setting_up(heap);
-}
-
-static void review(TacetHeap* heap, unsigned s)
-{
-  // While it allocates, a heap will spend its budget again however long that takes.
-  Account* const account = &heap->pacer.accounts[s];
-  const size_t expected =
-      account->rate * REVIEW_SECONDS * 16.0 > (double)account->budget
-          ? account->live + account->budget / 4U * 5U
-          : 0U;
-  const size_t peak = max_size(account->peak, heap->stats.spaces[s].in_pages);
-  supply_review(&heap->spaces[s].supply,
-                max_size(max_size(peak, account->earlier_peak), expected) / PAGE_BYTES);
-  account->earlier_peak = peak;
-  account->peak = 0U;
-  account->demand /= 2U;
-}
-
-/// Measures the rates, and returns whether anything was allocated or stored.
-static bool take_stock(TacetHeap* heap, double elapsed)
-{
-  Pacer* const pacer = &heap->pacer;
-  const bool reviews = pacer->now - pacer->last_review >= REVIEW_SECONDS;
-  const uint64_t stores = store_log_stores(&heap->tracker.log);
-  bool active = stores != pacer->stores_at_errand;
-  pacer->stores_at_errand = stores;
-  pacer->last_review = reviews ? pacer->now : pacer->last_review;
-
-  for (unsigned s = 0U; s < 2U; ++s) {
-    Account* const account = &pacer->accounts[s];
-    const uint64_t amount = taken_from(heap, s) - account->at_errand;
-    const double rate = (double)amount / elapsed;
-    active = active || amount;
-    account->at_errand += amount;
-    account->rate = rate > account->rate / 2.0 ? rate : account->rate / 2.0;
-    if (reviews) {
-      review(heap, s);
-    }
-    wish_for_room(heap, s);
-
-    const uint64_t n_faults =
-        heap->spaces[s].supply.n_faults - pacer->reported_faults[s];
-    pacer->reported_faults[s] += n_faults;
-    if (n_faults && mutator_pace(&heap->mutator) == PACE_REALTIME) {
-      incident_note(&heap->incidents, INCIDENT_OUTRUN, s,
-                    (size_t)n_faults * PAGE_BYTES);
-    }
-  }
-  return active;
-}
-
-static void ask_for_routine(TacetHeap* heap, bool active)
-{
-  Pacer* const pacer = &heap->pacer;
-  if (active) {
-    pacer->routine_interval = ERRAND_SECONDS;
-  } else if (pacer->now - pacer->last_routine < pacer->routine_interval) {
-    return;
-  } else if (pacer->routine_interval < LAST_ROUTINE_SECONDS) {
-    pacer->routine_interval *= ROUTINE_BACKOFF;
-  }
-  (void)pins_prune(heap); // Or dead values would outlast that collection
-  pacer->last_routine = pacer->now;
-  publish(&heap->pressure.routine_ms, (uint64_t)(pacer->now * 1000.0));
-}
-
-/// What set-up work took says nothing of the blocks to come.
-static void start_clock(TacetHeap* heap)
-{
-  Pacer* const pacer = &heap->pacer;
-  set_pace(heap, PACE_UNKNOWN);
-  for (unsigned s = 0U; s < 2U; ++s) {
-    pacer->accounts[s].at_errand = taken_from(heap, s);
-    pacer->reported_faults[s] = heap->spaces[s].supply.n_faults;
-  }
-  pacer->last_errand = pacer->now;
-  pacer->next_errand = pacer->now + LEAD_SECONDS;
-}
-
-void pacer_run_errands(TacetHeap* heap)
-{
-  Pacer* const pacer = &heap->pacer;
-  if (!pacer->pace_ticks) {
-    start_clock(heap);
-    return;
-  }
-  if (is_offline(heap)) {
-    pacer->next_errand = pacer->now + ERRAND_SECONDS;
-    (void)pins_prune(heap);
-    return;
-  }
-
-  const double elapsed = pacer->now - pacer->last_errand;
-  if (elapsed >= ERRAND_SECONDS || mutator_pace(&heap->mutator) == PACE_UNKNOWN) {
-    pacer->last_errand = pacer->now;
-    set_pace(heap, measure_pace(heap));
-    ask_for_routine(heap, take_stock(heap, elapsed));
-    heap_gather_stats(heap);
-  }
-  pacer->next_errand = pacer->last_errand + ERRAND_SECONDS;
-  for (unsigned s = 0U; s < 2U; ++s) {
-    if (supply_lend(&heap->spaces[s].supply, &heap->spaces[s].pool)) {
-      pacer->next_errand = pacer->now + LOAN_SECONDS;
-      pacer_stir(&heap->pressure);
-    }
-  }
 }
 
 double pacer_collection_ticks(const TacetHeap* heap)
@@ -412,7 +261,7 @@ static SIDE_PATH bool is_behind(const TacetHeap* heap, unsigned s, bool low)
   const size_t fresh = pacer_fresh(heap, s);
   const Pace pace = mutator_pace(&heap->mutator);
   const bool is_cheap = pacer_collection_ticks(heap) <= pacer_spare_ticks(heap);
-  if (pacer_is_setting_up(heap)) {
+  if (heap_is_setting_up(heap)) {
     return fresh >= 2U * max_size(account->budget, MIN_BUDGET); // Set-up clears up
   }
   // Parcels need time, while a whole collection can wait for the last moment.

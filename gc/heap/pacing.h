@@ -28,7 +28,7 @@ typedef struct {
   size_t peak; ///< Of the bytes in pages, since the last review.
   size_t earlier_peak;
   size_t live;
-  uint64_t at_errand;
+
   double rate; ///< Bytes per second of audio, of late.
 } Account;
 
@@ -43,17 +43,9 @@ typedef struct {
   uint64_t recent_values[N_RECENT_VALUES];
   bool wants_entries; ///< Its dead references may be what crowds the registry.
 
-  double last_errand;
-  uint64_t stores_at_errand;
-  double last_review;
-  double last_routine;
-  double routine_interval; ///< Grows while nothing is allocated.
-  double pace_since;
-  uint64_t pace_ticks; ///< At that time, or 0 before the first block.
-
   uint64_t exact_sequence; ///< Of the last collection that ignored the stack.
   double ticks_per_byte;   ///< What the owner's collections cost, by what lives.
-  uint64_t reported_faults[2];
+
 } Pacer;
 
 /// For the scheduler. All relaxed: a stale figure only moves the time of a collection.
@@ -91,16 +83,10 @@ void pacer_note_reference(TacetHeap* heap, const TacetShared* shared);
 /// Notes a finished collection that saw the first `taken` bytes of each account.
 void pacer_note_collection(TacetHeap* heap, const uint64_t taken[N_ACCOUNTS]);
 
-/// Does what is due by the clock, a few times a second. At the end of a block.
-void pacer_run_errands(TacetHeap* heap);
+/// Tells the keeper how much of a space to keep ready.
+void pacer_wish_for_room(TacetHeap* heap, unsigned s);
 
 Advice pacer_advise(const TacetHeap* heap);
-
-/// Returns whether this is set-up work, before the first block of audio.
-bool pacer_is_setting_up(const TacetHeap* heap);
-
-/// Returns whether this block has a deadline, as far as can be told.
-bool pacer_has_deadline(TacetHeap* heap);
 
 /// Returns what a whole collection by the owner should cost.
 double pacer_collection_ticks(const TacetHeap* heap);

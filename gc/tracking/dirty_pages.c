@@ -10,6 +10,8 @@
 #include "os/time.h"
 #include "tracking/way.h"
 
+#include <string.h>
+
 #define STEP_GROUPS 16U
 #define GAP_PAGES 128U
 
@@ -162,6 +164,20 @@ static Progress capture(Tracker* tracker, uint64_t sequence, size_t budget)
   return PROGRESS_DONE;
 }
 
+/// Setting slots aside writes nothing, so there the image may be an older cycle's. A
+/// recheck would miss a store of the very pointer that it shows.
+static bool complete(Tracker* tracker)
+{
+  for (unsigned c = 0U; c < TACET_INLINE_CLASSES; ++c) {
+    const TacetCursor cursor = tracker->snapshot.front.cursors[TACET_POINTER_SPACE][c];
+    if (cursor.next != cursor.end) {
+      memset(tracker->image + (cursor.next - tracker->space->memory), 0,
+             (size_t)(cursor.end - cursor.next));
+    }
+  }
+  return true;
+}
+
 static void end(Tracker* tracker)
 {
   if (tracker->protected_pages) {
@@ -170,4 +186,5 @@ static void end(Tracker* tracker)
   }
 }
 
-const Way dirty_pages_way = {.prepare = prepare, .capture = capture, .end = end};
+const Way dirty_pages_way = {
+    .prepare = prepare, .capture = capture, .complete = complete, .end = end};

@@ -1,0 +1,35 @@
+// What the owner does by the audio clock, a few times a second: it judges the host's
+// pace, measures rates, asks for routine cycles and lets idle memory go.
+
+#ifndef TACET_HEAP_ERRANDS_H
+#define TACET_HEAP_ERRANDS_H
+
+#include <tacet/heap.h>
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/// The owner's. Its times are in seconds of audio.
+typedef struct {
+  double last;
+  uint64_t last_ticks; ///< At that time, or 0 before the first block of audio.
+  bool was_ahead;      ///< The host gained on the clock before then.
+  double last_review;
+  double last_routine;
+  double routine_interval; ///< Grows while nothing is allocated.
+  uint64_t stores;
+  uint64_t taken[2];
+  uint64_t faults[2];
+  uint64_t live_faults[2]; ///< Those that came in real time, before `last`.
+} Errands;
+
+/// Does what is due, and sets the pacer's `next_errand`. At the end of a block.
+void errands_run(TacetHeap* heap);
+
+/// Returns whether this is set-up work, before the first block of audio.
+bool heap_is_setting_up(const TacetHeap* heap);
+
+/// Returns whether this block has a deadline, as far as can be told.
+bool heap_has_deadline(const TacetHeap* heap);
+
+#endif
