@@ -1,4 +1,5 @@
-/* The snapshot, sweep and takeover protocol, named after the functions in gc/collection/.
+/* The snapshot, sweep and takeover protocol, named after the functions in gc/cycle/ and
+ * gc/tracking/.
  *
  * The owner runs for ever and changes a graph of N objects at will. Each object has a span
  * of its own and one pointer. The collector thread may stop at any step for any time, since
@@ -29,7 +30,7 @@ bool stamped[N + 1] = true; /* The span's stamp is above the snapshot's sequence
 bool posted, cancelled, taken_over;
 byte claim;
 
-mtype = {REQUEST_NONE, REQUEST_ASKED, REQUEST_COPYING, REQUEST_COPIED};
+mtype = {REQUEST_NONE, REQUEST_ASKED, REQUEST_SERVING, REQUEST_SERVED};
 mtype request = REQUEST_NONE;
 
 /* The snapshot buffer or the replica, and the cycle's marker. */
@@ -41,7 +42,7 @@ bool white[N + 1];
 byte log_slot, log_value;
 bool log_published, log_full;
 bool lost; /* store_log_losses() differs from the replica's count */
-bool snapshot_has_record, snapshot_lost;
+bool snapshot_has_record;
 
 #define REACHES(r, edges, o) ((r) == (o) || ((r) != NIL && edges[r] == (o)))
 #define REACHABLE(o) REACHES(root, next, o)
@@ -87,7 +88,7 @@ inline store_log_publish() {
   skip
 }
 
-inline space_take_slots(o) {
+inline space_take_slot(o) {
   atomic {
     !taken[o];
     if
@@ -118,7 +119,7 @@ inline verdict_apply() {
   fi
 }
 
-inline sweep_in_place(o) {
+inline sweep_until(o) {
   if
   :: taken[o] && !REACHABLE(o) && kept != o ->
 #ifdef REPLICATED
@@ -131,7 +132,7 @@ inline sweep_in_place(o) {
   fi
 }
 
-inline collect_in_place() {
+inline heap_collect() {
   atomic { /* handover_take() */
     taken_over = true;
 #ifndef BUG_NO_CANCEL
@@ -143,8 +144,8 @@ inline collect_in_place() {
   };
   atomic { /* The collector, being cancelled, can make no use of what it sees meanwhile */
     verdict_apply();
-    sweep_in_place(1);
-    sweep_in_place(2);
+    sweep_until(1);
+    sweep_until(2);
     assert(kept == 1 || taken[1] == REACHABLE(1));
     assert(kept == 2 || taken[2] == REACHABLE(2));
     kept = NIL;
@@ -155,21 +156,20 @@ inline collect_in_place() {
   taken_over = false /* handover_give_back() */
 }
 
-inline serve_request() {
+inline gap_serve() {
   if
-  :: atomic { request == REQUEST_ASKED -> request = REQUEST_COPYING };
-    atomic { /* snapshot_copy() */
+  :: atomic { request == REQUEST_ASKED -> request = REQUEST_SERVING };
+    atomic { /* attempt() */
       image_root = root;
 #ifdef REPLICATED
       snapshot_has_record = log_published;
-      snapshot_lost = lost;
 #else
       image[1] = next[1];
       image[2] = next[2];
 #endif
       note_sequence();
       moved = true;
-      request = REQUEST_COPIED
+      request = REQUEST_SERVED
     }
   :: skip /* The block was slow, or the last one paid */
   fi
@@ -179,10 +179,10 @@ active proctype owner() {
   byte held; /* A local variable */
   byte kept;
   do
-  :: atomic { inside = true; moved = true }; /* heap_open() */
+  :: atomic { inside = true; moved = true }; /* mutator_open() */
     do
-    :: space_take_slots(1)
-    :: space_take_slots(2)
+    :: space_take_slot(1)
+    :: space_take_slot(2)
     :: held = root
     :: atomic { held != NIL -> assert(taken[held] && intact[held]); held = next[held] }
     :: root = held
@@ -193,22 +193,22 @@ active proctype owner() {
     store_log_publish();
     if
     :: atomic { verdict_apply() }
-    :: collect_in_place()
+    :: heap_collect()
     :: skip
     fi;
-    serve_request();
-    atomic { check_reachable(); inside = false } /* heap_close() */
+    gap_serve();
+    atomic { check_reachable(); inside = false } /* mutator_close() */
   od
 }
 
-inline replica_replay() {
+inline replay() {
   image[log_slot] = log_value;
   log_slot = NIL;
   log_value = NIL;
   log_published = false
 }
 
-inline replica_catch_up() {
+inline catch_up() {
   if
   :: atomic { lost ->
       lost = false;
@@ -217,23 +217,23 @@ inline replica_catch_up() {
       :: else
       fi
     };
-    image[1] = next[1]; /* unchecked_copy(), while the owner runs */
+    image[1] = next[1]; /* copy_on(), while the owner runs */
     image[2] = next[2]
-  :: atomic { !lost && log_published -> replica_replay() }
+  :: atomic { !lost && log_published -> replay() }
   :: else
   fi
 }
 
-inline copy_in_gap() {
+inline gap_try() {
   atomic { !inside -> note_sequence() }; /* sequence_of() */
 #ifdef REPLICATED
-  atomic { image_root = root; snapshot_has_record = log_published; snapshot_lost = lost };
+  atomic { image_root = root; snapshot_has_record = log_published };
 #else
-  image_root = root; /* snapshot_copy() */
+  image_root = root; /* attempt() */
   image[1] = next[1];
   image[2] = next[2];
 #endif
-  atomic { /* is_unchanged() */
+  atomic { /* mutator_is_still() */
 #ifdef BUG_COPY_UNCHECKED
     moved = false;
 #endif
@@ -242,10 +242,10 @@ inline copy_in_gap() {
   }
 }
 
-inline ask_owner() {
+inline gap_ask_owner() {
   request = REQUEST_ASKED;
   atomic { /* end_request() */
-    request != REQUEST_COPYING -> ok = request == REQUEST_COPIED;
+    request != REQUEST_SERVING -> ok = request == REQUEST_SERVED;
     request = REQUEST_NONE
   }
 }
@@ -268,7 +268,7 @@ inline forget_image() {
   skip
 }
 
-inline sweep_span(o) {
+inline zero_some(o) {
   if
   :: atomic { ok && white[o] && WORD_IS_ZERO -> claim = o }; /* handover_claim() */
     atomic { assert(!REACHABLE(o)); next[o] = NIL; intact[o] = false };
@@ -278,7 +278,11 @@ inline sweep_span(o) {
       image[o] = NIL
 #endif
     }
-  :: atomic { ok && white[o] && !WORD_IS_ZERO -> ok = false; white[1] = false; white[2] = false }
+  :: atomic { ok && white[o] && !WORD_IS_ZERO ->
+      ok = false;
+      white[1] = false;
+      white[2] = false
+    }
   :: !ok || !white[o]
   fi
 }
@@ -288,21 +292,20 @@ active proctype collector() {
   do
   ::
 #ifdef REPLICATED
-    replica_catch_up();
+    catch_up();
 #endif
     atomic { !posted && !taken_over -> cancelled = false }; /* handover_begin() */
-    if /* snapshot_take() */
-    :: copy_in_gap()
-    :: ask_owner()
+    if /* capture() */
+    :: gap_try()
+    :: gap_ask_owner()
     fi;
 #ifdef REPLICATED
-    atomic { /* start_marking() */
-      ok = ok && !snapshot_lost;
+    atomic { /* complete() */
+      ok = ok && !lost;
       if
-      :: ok && snapshot_has_record -> replica_replay()
+      :: ok && snapshot_has_record -> replay()
       :: else
       fi;
-      snapshot_lost = false;
       snapshot_has_record = false
     };
 #endif
@@ -311,8 +314,8 @@ active proctype collector() {
       view_span(1);
       view_span(2);
       atomic { image_root = NIL; forget_image() };
-      sweep_span(1);
-      sweep_span(2)
+      zero_some(1);
+      zero_some(2)
     :: else
     fi;
     atomic {
