@@ -1,16 +1,28 @@
 """Each plugin plays in jalv, on a JACK server of the test's own."""
 
 import contextlib
+import shutil
 import subprocess
 import tempfile
 import unittest
 from pathlib import Path
+from urllib.parse import quote
 
 import tacet_jack
 from repertoire import FILES, INSTRUMENTS, KEY, Sound, pitches, preset, uri
 from tacet_jack import PATIENCE, RATE, background, connect, jack
 
 INPUT_HZ = 400
+
+# As lilv 0.24 wrote the states of release 0.1.
+RELEASED_STATE = """<>
+\ta <http://lv2plug.in/ns/ext/presets#Preset> ;
+\t<http://lv2plug.in/ns/lv2core#appliesTo> <{0}> ;
+\t<http://lv2plug.in/ns/ext/state#state> [
+\t\t<{0}#stateVersion> "1"^^<http://www.w3.org/2001/XMLSchema#int> ;
+\t\t<{0}#{1}> <{2}>
+\t] .
+"""
 
 
 class Jalv(unittest.TestCase):
@@ -29,12 +41,16 @@ class Jalv(unittest.TestCase):
         start("jack_metro", "--name", "beeps", "--frequency", INPUT_HZ, *beeps)
 
     @contextlib.contextmanager
-    def jalv(self, name):
+    def jalv(self, name, saved_as=None):
         arguments = [uri(name)]
         if name in FILES:
-            state = self.folder / name
-            state.mkdir()
-            (state / "state.ttl").write_text(preset("", name, *FILES[name]))
+            state = Path(tempfile.mkdtemp(dir=self.folder))
+            parameter, file = FILES[name]
+            text = preset("", name, parameter, file)
+            if saved_as:
+                shutil.copy(file, state / saved_as)
+                text = RELEASED_STATE.format(uri(name), parameter, quote(saved_as, ":"))
+            (state / "state.ttl").write_text(text)
             arguments = ["-l", state]
 
         log = self.folder / f"{name}.log"
@@ -46,7 +62,8 @@ class Jalv(unittest.TestCase):
             yield process
             process.communicate(timeout=PATIENCE)  # It ends when its input does.
         self.assertEqual(process.returncode, 0, log.read_text())
-        self.assertNotRegex(log.read_text(), r"(?m)^(error|lilv_|lv2_)")
+        complaint = r"(?m)^(error(?!.*invalid URI `take)|lilv_|lv2_)"
+        self.assertNotRegex(log.read_text(), complaint)
 
     def record(self, name):
         file = self.folder / f"{name}.wav"
@@ -58,6 +75,11 @@ class Jalv(unittest.TestCase):
             with self.subTest(name), self.jalv(name):
                 connect("keys:out", f"{name}:events")
                 self.assertEqual(self.record(name).fault(pitches(name)), "")
+
+    def test_a_released_state_with_a_colon_in_the_samples_name_opens(self):
+        with self.jalv("sampler", saved_as="take 12:30.wav"):
+            connect("keys:out", "sampler:events")
+            self.assertEqual(self.record("sampler").fault(pitches("sampler")), "")
 
     def test_grains_transposes_its_input(self):
         with self.jalv("grains") as jalv:

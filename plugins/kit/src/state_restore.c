@@ -1,5 +1,6 @@
 #include "data_file.h"
 #include "instance.h"
+#include "lost_path.h"
 #include "parameters.h"
 #include "state.h"
 
@@ -43,6 +44,13 @@ static LV2_State_Status restore_file(Restore* restore, Property* property, Value
 {
   TacetJob* const job = &restore->transfer.job;
   mailbox_receive(&property->request); // An earlier choice must not undo this one
+
+  const LV2_Atom_Forge* const forge = &job->kit->events.forge;
+  Path lost;
+  if ((!value.bytes || value.type == forge->URID) &&
+      tacet_find_lost_path(&restore->transfer, property, &lost)) {
+    value = (Value){lost.text, strlen(lost.text) + 1U, forge->Path};
+  }
   if (!value.bytes) {
     return tacet_job_load_initial(job, property) ? LV2_STATE_SUCCESS
                                                  : LV2_STATE_ERR_UNKNOWN;

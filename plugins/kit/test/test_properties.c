@@ -489,6 +489,42 @@ static void a_name_with_a_colon_is_saved_as_a_string(void** state)
   assert_field(rig, file, "/old/12:30");
 }
 
+static void a_path_that_lilv_has_lost_is_read_from_the_turtle(void** state)
+{
+  static const char* const cases[][2] = {
+      {"<take%2012:30> ;", "take 12:30"},
+      {"<50%%:%C3%A9%3E>", "50%:\xC3\xA9>"},
+      {"<cut:short", NULL},
+      {"<file:///elsewhere>", NULL},
+      {"\"\"", NULL},
+  };
+  Rig* const rig = *state;
+  char name[] = "/tmp/tacet-state-XXXXXX";
+  assert_non_null(mkdtemp(name));
+  Path folder;
+  Path turtle;
+  (void)snprintf(folder.text, sizeof(Path), "%s/", name);
+  (void)snprintf(turtle.text, sizeof(Path), "%s/state.ttl", name);
+
+  for (size_t i = 0U; i < 2U * COUNT(cases); ++i) {
+    const char* const* const row = cases[i / 2U];
+    FILE* const file = fopen(turtle.text, "w");
+    assert_non_null(file);
+    (void)fprintf(file, "\t<" FILE_KEY "s> <a:b> ;\n\t<" FILE_KEY "> %s\n", row[0]);
+    assert_false(fclose(file));
+
+    store = (Store){.folder = folder.text};
+    if (i % 2U && row[1]) {
+      const LV2_URID uri = rig_map("take:30");
+      store_put(&store, FILE_KEY, LV2_ATOM__URID, &uri, sizeof(uri));
+    }
+    assert_int_equal(restore_as(rig, 3), LV2_STATE_SUCCESS);
+    assert_string_equal(saved(rig, FILE_KEY), row[1] ? row[1] : "");
+    assert_int_equal(store.paths_out, 0);
+  }
+  assert_false(unlink(turtle.text) || rmdir(name));
+}
+
 /// Starts a keeper whose first two properties are `file` and `data`.
 static Rig* start_with(TacetProperty file, TacetProperty data)
 {
@@ -695,6 +731,7 @@ int main(void)
       TEST(data_that_carla_filed_as_a_string_comes_back),
       TEST(a_file_that_is_no_path_is_saved_as_it_came),
       TEST(a_name_with_a_colon_is_saved_as_a_string),
+      TEST(a_path_that_lilv_has_lost_is_read_from_the_turtle),
       TEST(data_has_a_file_where_the_host_makes_one),
       TEST(data_is_saved_inline_where_no_file_can_be_made),
       TEST(a_factory_file_is_the_default_and_moves_with_the_bundle),
