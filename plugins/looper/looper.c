@@ -84,7 +84,8 @@ static void follow_first_position(TacetKit* kit, Looper* self)
   } else if (self->down[RECORD] || self->down[OVERDUB]) {
     tacet_log(kit, TACET_LOG_WARNING,
               "Record or Overdub was on as the project opened, and is ignored to keep "
-              "the saved loop. Turn it off and on to record.");
+              "the saved loop. Turn it off and on to record; in a render, turn it on "
+              "just after time 0.");
   }
 }
 

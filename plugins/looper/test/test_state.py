@@ -131,6 +131,13 @@ class State(LooperCase):
         self.assertEqual(controls(render)["status"], PLAYING)
         self.assertIn("Turn it off and on", render.log)
 
+    def test_a_reopened_looper_records_by_a_note_at_once_or_a_switch_soon_after(self):
+        self.save(noise(2 * LENGTH))
+        by_note = self.reopen(1000, (0, RECORD))
+        by_switch = self.reopen(1000, at=[(0.001, "record", 1)])
+        for render in (by_note, by_switch):
+            self.assertEqual(controls(render)["status"], RECORDING)
+
     def test_an_empty_project_that_was_saved_while_recording_opens_idle(self):
         saved = self.loop(noise(1000), set={"record": 1}, save_state="saved")
         self.assertEqual(controls(saved)["status"], RECORDING)
