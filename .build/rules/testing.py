@@ -30,8 +30,9 @@ def options(opt: OptionsContext) -> None:
 
 def is_chosen(path: str) -> bool:
     """Tell whether --only lets this path through."""
-    patterns = Options.options.only.split(",")
-    return any(fnmatch.fnmatch(path, f"*{pattern}*") for pattern in patterns)
+    only = Options.options.only
+    patterns = [item for item in only.split(",") if item]
+    return not only or any(fnmatch.fnmatch(path, f"*{item}*") for item in patterns)
 
 
 def name_of(source: Node) -> str:

@@ -3,9 +3,10 @@
 import os
 import sys
 import unittest
+from unittest import mock
 
 import waf_rules  # noqa: F401
-from rules import runner
+from rules import runner, testing
 
 GOOD = "echo '[ RUN      ] a'; echo '[       OK ] a';"
 
@@ -51,3 +52,8 @@ class RunnerTest(unittest.TestCase):
 
     def test_a_missing_tool(self):
         self.assertEqual(counts("check", "no-such-linter"), (0, 1))
+
+    def test_an_empty_item_of_only_chooses_nothing(self):
+        for only, chosen in [("", "ab"), ("a", "a"), ("a,", "a"), (",", "")]:
+            with mock.patch("waflib.Options.options", mock.Mock(only=only)):
+                self.assertEqual("".join(filter(testing.is_chosen, "ab")), chosen)
