@@ -6,7 +6,7 @@ from waflib.Configure import ConfigurationContext
 from waflib.Options import OptionsContext
 
 APPNAME = "tacet"
-VERSION = "0.1.0"
+VERSION = "0.2.0"
 
 top = "."
 out = "build"

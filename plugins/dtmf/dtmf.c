@@ -57,7 +57,7 @@ static const TacetPlugin dtmf = {
     .comment = "Telephone tones. The keys from C to B dial 1 to 9, star, 0 and hash.",
     .project = "Tacet",
     .license = "https://spdx.org/licenses/ISC",
-    .minor_version = 2,
+    .minor_version = 4,
     .outputs = 2,
     .flags = TACET_MIDI_IN | TACET_WINDOW,
     .voices = {.initial = 32, .most = 128},

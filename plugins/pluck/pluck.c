@@ -158,7 +158,7 @@ static const TacetPlugin plugin = {
     .comment = "Plucked strings from a physical model, from harp to harpsichord.",
     .project = "Tacet",
     .license = "https://spdx.org/licenses/ISC",
-    .minor_version = 2,
+    .minor_version = 4,
     .outputs = 2,
     .flags = TACET_MIDI_IN | TACET_PITCHED | TACET_WINDOW,
     .voices = {.initial = 64, .most = 128},

@@ -283,7 +283,7 @@ static const TacetPlugin plugin = {
                "filter, two envelopes and reverb.",
     .project = "Tacet",
     .license = "https://spdx.org/licenses/ISC",
-    .minor_version = 2,
+    .minor_version = 4,
     .outputs = 2,
     .flags = TACET_MIDI_IN | TACET_PITCHED | TACET_WINDOW,
     .voices = {.initial = 128, .most = 1024},

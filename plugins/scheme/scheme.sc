@@ -5,7 +5,7 @@
   (comment "Keys, mallets and bells made of decaying partials, written in Scheme.")
   (project "Tacet")
   (license "https://spdx.org/licenses/ISC")
-  (version 2 0)
+  (version 4 0)
   (voices 32 128))
 
 (control partials "Partials" 1 6 16 integer (group "Tone")

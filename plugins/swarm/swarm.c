@@ -231,7 +231,7 @@ static const TacetPlugin plugin = {
     .comment = "A held key keeps hatching FM insects around its pitch.",
     .project = "Tacet",
     .license = "https://spdx.org/licenses/ISC",
-    .minor_version = 2,
+    .minor_version = 4,
     .outputs = 2,
     .flags = TACET_MIDI_IN | TACET_PITCHED | TACET_WINDOW,
     .voices = {.initial = 256, .most = 1024},

@@ -1,5 +1,5 @@
 cmake_minimum_required(VERSION 3.18)
 project(limiter C)
 
-find_package(Tacet 0.1 REQUIRED)
+find_package(Tacet 0.2 REQUIRED)
 tacet_add_plugin(limiter SOURCES limiter.c)
