@@ -8,6 +8,9 @@
 
 #include <string.h>
 
+/// Collections after one that was in vain, counted together with the allocator's.
+#define MAX_RETRIES 2U
+
 void buffer_set_data(TacetHeap* heap, Cell* buffer, char* data)
 {
   // Release: a cycle that sees this may zero the old place, which the owner has read.
@@ -99,17 +102,28 @@ static bool resize_in_place(TacetHeap* heap, Cell* buffer, size_t size)
   return true;
 }
 
+/// The first test spares it a walk over every page.
+static bool has_room(const Space* space, size_t size)
+{
+  return space_surely_fits(space, size, 1U) || space_room(space, size);
+}
+
 /// Where a second copy has no room, the buffer may still slide down and then grow.
 static bool resize_after_compacting(TacetHeap* heap, Cell* buffer, size_t size)
 {
   const Space* const space = &heap->spaces[TACET_ATOMIC_SPACE];
-  if (!heap->stack_top || size <= buffer->size || size > space->stats->capacity ||
-      space_room(space, size)) {
+  uint8_t* const n_vain = &heap->vain_resorts[TACET_ATOMIC_SPACE];
+  const bool gives_up =
+      *n_vain > MAX_RETRIES && heap->settings.kind != TACET_OFFLINE_HEAP;
+  if (!heap->stack_top || heap->paused || gives_up || size <= buffer->size ||
+      size > space->stats->capacity || has_room(space, size)) {
     return false;
   }
   heap_collect_late(heap, WITH_STACK);
   (void)heap_compact(heap, size, buffer->size);
-  return resize_in_place(heap, buffer, size);
+  const bool resized = resize_in_place(heap, buffer, size);
+  *n_vain = resized || has_room(space, size) ? 0U : (uint8_t)(*n_vain + 1U);
+  return resized;
 }
 
 static bool reallocate(TacetHeap* heap, Cell* buffer, size_t size)

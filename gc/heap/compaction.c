@@ -85,13 +85,25 @@ static void lower_large(const Compaction* self)
   }
 }
 
+/// Returns whether the request would fit had the move not taken its destination.
+static bool is_in_the_way(const Compaction* self, const Copier* copier)
+{
+  const Pool* const pool = &self->space->pool;
+  const Place place = space_locate(self->space, copier->to);
+  const size_t end = place.head + span_shape(&self->space->spans[place.head]).n_pages;
+  const size_t first =
+      place.head - page_set_run_before(pool_set(pool, SET_HOLES), place.head);
+  const size_t wanted_end = first + round_up(self->wanted, PAGE_BYTES) / PAGE_BYTES;
+  return wanted_end <= end || pool_has_run(pool, end, wanted_end - end);
+}
+
 /// A move in the background holds room twice over. With a deadline it is left to
-/// finish, unless its destination is all that is wanted.
+/// finish, unless it lies where the request would fit.
 static void reclaim_destinations(const Compaction* self)
 {
   Mover* const mover = &self->heap->mover;
   if (mover->move.buffer &&
-      (self->deadline == NO_DEADLINE || self->wanted <= mover->move.copier->size)) {
+      (self->deadline == NO_DEADLINE || is_in_the_way(self, mover->move.copier))) {
     mover_abandon(self->heap);
   }
   for (unsigned i = 0U; i < N_COPIERS && !mover->move.buffer; ++i) {

@@ -19,6 +19,11 @@
 /// Well above the longest that the collector thread sleeps.
 #define STALL_SECONDS 0.25
 
+// A buffer that is written too heavily to move leaves its destination as garbage, whose
+// collection would start the next try. So the scans rest, for ever longer.
+#define FIRST_REST_SECONDS 4.0
+#define LONGEST_REST_SECONDS 256.0
+
 bool mover_has_chore(const Mover* mover)
 {
   return copier_has_work(&mover->copiers[0]);
@@ -159,13 +164,26 @@ static size_t bytes_written(const Move* move)
   return total;
 }
 
+static void rest(Mover* mover, double now)
+{
+  if (now >= mover->rest_end) {
+    const double longer = mover->rest > 0.0 ? 4.0 * mover->rest : FIRST_REST_SECONDS;
+    mover->rest = longer < LONGEST_REST_SECONDS ? longer : LONGEST_REST_SECONDS;
+    mover->rest_end = now + mover->rest;
+  }
+}
+
 static void advance(TacetHeap* heap, Move* move)
 {
   Mover* const mover = &heap->mover;
   Copier* const copier = move->copier;
-  if (!is_alive(heap, move->buffer) ||
-      (bytes_written(move) > MAX_REPEATED_BYTES && heap_has_deadline(heap))) {
+  if (!is_alive(heap, move->buffer)) {
     mover_abandon(heap);
+    return;
+  }
+  if (bytes_written(move) > MAX_REPEATED_BYTES && heap_has_deadline(heap)) {
+    mover_abandon(heap);
+    rest(mover, heap->pacer.now);
     return;
   }
 
@@ -251,7 +269,8 @@ static void plan(TacetHeap* heap, Mover* mover)
   const Space* const space = &heap->spaces[TACET_ATOMIC_SPACE];
   const size_t used = space->stats->used;
   const size_t in_holes = excess(pool_extent(&space->pool) * PAGE_BYTES, used);
-  if (mover->refused || in_holes > (space->stats->capacity - used) / 16U) {
+  if (mover->refused || (in_holes > (space->stats->capacity - used) / 16U &&
+                         heap->pacer.now >= mover->rest_end)) {
     mover->scanning = true;
     mover->unaided = false;
     mover->cursor = 0U;

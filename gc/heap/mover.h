@@ -54,6 +54,8 @@ typedef struct {
   size_t refused;       ///< The greatest size that this block could not have.
   size_t cursor;        ///< Of the scan, for buffer_next().
   size_t line;          ///< The scan moves what lies mostly above this offset.
+  double rest;          ///< Seconds that the scans last rested,
+  double rest_end;      ///< and until when. A refusal still starts one.
   Move move;
   void* destinations[N_COPIERS]; ///< A root, while anyone may write to them.
   Copier copiers[N_COPIERS];

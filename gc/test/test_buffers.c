@@ -136,6 +136,73 @@ static void test_a_buffer_slides_over_a_hole_smaller_than_itself(void** state)
   }
 }
 
+static void grow_in_vain(void* data)
+{
+  Rig* const rig = data;
+  const uint64_t before = rig->stats->late_collections;
+  for (unsigned i = 0U; i < 20U; ++i) {
+    assert_false(tacet_buffer_resize(rig->heap, rig->roots[0], 3U * MIB));
+  }
+  assert_in_range(rig->stats->late_collections - before, 1U, 3U);
+}
+
+static void test_resizing_in_vain_collects_three_times_at_most(void** state)
+{
+  (void)state;
+  Rig* const rig = fixed_rig(TACET_SNAPSHOT_HEAP, 8U * MIB);
+  rig_enter(rig);
+  rig->roots[0] = filled(rig, MIB, 1U);
+  rig->roots[1] = tacet_alloc_atomic(rig->heap, 6U * MIB);
+  rig_leave(rig);
+  tacet_run(rig->heap, BLOCK_SECONDS, grow_in_vain, rig);
+  rig_free(rig);
+}
+
+/// Returns a heap under a deadline, in which root 0 has begun to move into a larger
+/// hole.
+static Rig* rig_in_a_move(void)
+{
+  Rig* const rig = fixed_rig(TACET_SNAPSHOT_HEAP, 8U * MIB);
+  runtime_keep_away(rig->heap, COLLECTOR);
+  rig_keep_time(rig);
+  rig_enter(rig);
+  assert_non_null(tacet_alloc_atomic(rig->heap, 4U * MIB));
+  rig->roots[0] = filled(rig, 3U * MIB, 1U);
+  rig_leave_in_time(rig);
+  tacet_collect(rig->heap);
+  REPEAT_UNTIL(rig->heap->mover.move.buffer, (rig_enter(rig), rig_leave_in_time(rig)));
+  return rig;
+}
+
+static void ask_for_the_hole(void* data)
+{
+  assert_non_null(tacet_alloc_atomic(((Rig*)data)->heap, 4U * MIB));
+}
+
+static void test_a_move_gives_way_to_a_request_for_its_hole(void** state)
+{
+  (void)state;
+  Rig* const rig = rig_in_a_move();
+  tacet_run(rig->heap, BLOCK_SECONDS, ask_for_the_hole, rig);
+  runtime_let_back(rig->heap, COLLECTOR);
+  rig_free(rig);
+}
+
+static void test_a_buffer_too_busy_to_move_is_left_alone(void** state)
+{
+  (void)state;
+  Rig* const rig = rig_in_a_move();
+  for (unsigned i = 0U; i < 20U; ++i) {
+    rig_enter(rig);
+    (void)tacet_buffer_write(rig->heap, rig->roots[0], 0U, 3U * MIB);
+    tacet_collect(rig->heap);
+    rig_leave_in_time(rig);
+  }
+  assert_int_equal(rig->stats->abandoned_moves, 1U);
+  runtime_let_back(rig->heap, COLLECTOR);
+  rig_free(rig);
+}
+
 // A line that is written in every block --------------------------------------------
 
 #define LINE_BYTES (2U * MIB + 5U)
@@ -379,6 +446,9 @@ int main(void)
       cmocka_unit_test(test_resizing_keeps_the_contents_and_zeroes_the_rest),
       cmocka_unit_test(test_the_handle_alone_keeps_the_contents),
       cmocka_unit_test(test_a_buffer_slides_over_a_hole_smaller_than_itself),
+      cmocka_unit_test(test_resizing_in_vain_collects_three_times_at_most),
+      cmocka_unit_test(test_a_move_gives_way_to_a_request_for_its_hole),
+      cmocka_unit_test(test_a_buffer_too_busy_to_move_is_left_alone),
       cmocka_unit_test(test_a_buffer_at_rest_moves_at_the_first_try),
       cmocka_unit_test(test_a_write_abandons_the_first_try_and_not_the_second),
       cmocka_unit_test(test_a_write_under_a_claim_is_repeated),

@@ -1,8 +1,8 @@
 // Movable buffers: contiguous, pointer-free memory that is reached through a handle.
 //
 // The heap moves buffers together, so that a long one still fits in a space of fixed
-// size. Ask for a buffer's address in each block. It holds until that block ends or the
-// buffer is resized. A buffer cannot be part of a shared value.
+// size. Ask for a buffer's address in each block. It holds until that block ends or
+// calls tacet_buffer_resize() on it. A buffer cannot be part of a shared value.
 
 #ifndef TACET_BUFFER_H
 #define TACET_BUFFER_H
@@ -37,7 +37,8 @@ TACET_API void* tacet_buffer_write(TacetHeap* heap, TacetBuffer* buffer, size_t 
 
 /// Keeps the contents up to the new `size`, and zeroes any more. Unless the buffer can
 /// grow where it lies, this takes time in proportion to its size. Returns false, with
-/// the contents as they were, if it does not fit. [inside] [realtime]
+/// the contents as they were, if it does not fit. Even then the buffer may have moved,
+/// so ask for its address again. [inside] [realtime]
 TACET_API bool tacet_buffer_resize(TacetHeap* heap, TacetBuffer* buffer, size_t size);
 
 TACET_END_DECLS
