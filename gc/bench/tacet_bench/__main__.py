@@ -5,10 +5,11 @@ from __future__ import annotations
 import argparse
 import sys
 import time
+from concurrent.futures import ThreadPoolExecutor
 from pathlib import Path
 
 from . import plot, report
-from .guests import find_guests
+from .guests import PATIENT, find_guests
 from .results import BenchError, Results
 from .session import Session
 from .suites import SUITES
@@ -51,13 +52,21 @@ def main() -> int:
     results = session.results
 
     suites = {**SUITES, **find_guests(arguments.source.resolve(), build)}
-    for name in choose(list(suites), arguments.only):
+
+    def run(name: str) -> None:
         start = time.monotonic()
         try:
             suites[name](session)
         except BenchError as error:
             results.failures.append(f"{name}: {error}")
         print(f"{name} took {time.monotonic() - start:.0f} s", file=sys.stderr)
+
+    chosen = choose(list(suites), arguments.only)
+    for name in chosen:
+        if name not in PATIENT:
+            run(name)
+    with ThreadPoolExecutor(len(PATIENT)) as pool:
+        list(pool.map(run, [name for name in chosen if name in PATIENT]))
 
     # A smoke test's figures mean nothing, so they must not replace real ones.
     stem = build / ("bench-smoke" if arguments.smoke else "bench")

@@ -21,6 +21,10 @@ from .session import Session, run_program
 
 PREFIX = "bench_"
 
+# These mostly sleep, and measure only their own CPU time or memory, so they run
+# together.
+PATIENT = ("idle", "looper", "window")
+
 
 def parse_measure(line: str) -> Measure:
     try:

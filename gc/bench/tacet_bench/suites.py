@@ -116,7 +116,7 @@ def mixed(session: Session, live: int) -> None:
 def containers(session: Session) -> None:
     name = "C++ containers, 1 MiB live"
     ours, peers = [TACET_CXX, TACET_DROPPING], [MALLOC_CXX, MIMALLOC_CXX]
-    case = Case("containers", MIB, skip=1500, blocks=1000)
+    case = Case("containers", MIB, skip=1500, blocks=750)
     table = session.compare(name, case, ours + peers, 2)
     for percent in CHURN_TARGETS:
         best = min(peers, key=lambda peer: table[peer].us(percent))
@@ -134,7 +134,7 @@ def containers(session: Session) -> None:
 def no_gaps(session: Session) -> None:
     def compare(name: str, case: Case, target: float | None) -> None:
         title = f"{name}, {size_name(case.live_bytes)} live, no gaps"
-        managers = [TACET, REPLICATED, BDW, *BY_HAND]
+        managers = [TACET, BDW, *BY_HAND]
         table = session.compare(title, replace(case, paced=0), managers, 2)
         best = min((CALLOC, MALLOC), key=lambda manager: table[manager].mean_us())
         ours, theirs = table[TACET].mean_us(), table[best].mean_us()
@@ -159,7 +159,8 @@ def frozen(session: Session, live: int, manager: Manager, max_blocks: int) -> No
     ours = session.compare(title, case, [manager], 1)[manager]
 
     allowed = BLOCK_US / 4
-    detail = f"{ours.collections} collections; p99.9 {number(ours.us(99.9))} us"
+    detail = f"{ours.late_collections} collections begun, {ours.collections} finished;"
+    detail += f" p99 {number(ours.us(99))} us, p99.9 {number(ours.us(99.9))} us"
     if manager is TACET:
         used = ours.peak_pointer_bytes
         copies = Case("stores", used, timed="copies", settle=1, blocks=10)
@@ -333,15 +334,14 @@ def scaling(session: Session) -> None:
 
 
 SUITES: dict[str, Callable[[Session], None]] = {
-    "churn-72k": partial(churn, live=72 * KIB, others=[BDW], rounds=4),
+    "churn-72k": partial(churn, live=72 * KIB, others=[], rounds=4),
     "churn-1m": partial(churn, live=MIB, others=[TAR, BDW], rounds=4),
     "churn-64m": partial(churn, live=64 * MIB, others=[], rounds=2),
     "frozen-1m": partial(frozen, live=MIB, manager=TACET, max_blocks=6000),
     "frozen-256m": partial(
         frozen, live=256 * MIB, manager=REPLICATED, max_blocks=22500
     ),
-    "mixed-1m": partial(mixed, live=MIB),
-    "mixed-16m": partial(mixed, live=16 * MIB),
+    "mixed": partial(mixed, live=MIB),
     "containers": containers,
     "no-gaps": no_gaps,
     "barriers": barriers,

@@ -1,5 +1,6 @@
 """What an idle window adds to jalv's interface thread, beside an empty interface."""
 
+import contextlib
 import json
 import sys
 import tempfile
@@ -13,28 +14,40 @@ PLUGINS = "dtmf poly pluck swarm grains sampler tuning looper scheme".split()
 EMPTY = "urn:test:own"
 
 
-def percent_of_a_core(uri: str, seconds: float) -> float:
-    with tacet_jack.server(), tacet_jack.background("jalv.gtk3", uri) as host:
-        readings = []
-        for pause in (seconds / 2, seconds):
-            time.sleep(pause)
+def cpu_seconds(process: int) -> float:
+    return int(Path(f"/proc/{process}/schedstat").read_text().split()[0]) * 1e-9
+
+
+def percents_of_a_core(uris: list[str], seconds: float) -> list[float]:
+    """Watch all at once, each on a display of its own so that none is covered."""
+    with contextlib.ExitStack() as stack:
+        stack.enter_context(tacet_jack.server())
+        hosts = []
+        for uri in uris:
+            folder = stack.enter_context(tempfile.TemporaryDirectory())
+            stack.enter_context(display(Path(folder)))
+            hosts.append(stack.enter_context(tacet_jack.background("jalv.gtk3", uri)))
+            time.sleep(seconds / 10)
+
+        time.sleep(seconds / 2)
+        before = [cpu_seconds(host.pid) for host in hosts]
+        time.sleep(seconds)
+        after = [cpu_seconds(host.pid) for host in hosts]
+        for uri, host in zip(uris, hosts):
             if host.poll() is not None:
                 sys.exit(f"jalv.gtk3 cannot run {uri}")
-            text = Path(f"/proc/{host.pid}/schedstat").read_text()
-            readings.append(int(text.split()[0]) * 1e-9)
-    return 100 * (readings[1] - readings[0]) / seconds
+    return [100 * (end - start) / seconds for start, end in zip(before, after)]
 
 
 def main() -> None:
-    smoke = "--smoke" in sys.argv
-    with tempfile.TemporaryDirectory() as folder, display(Path(folder)):
-        empty = 0.0 if smoke else percent_of_a_core(EMPTY, 5)
-        for name in PLUGINS[:1] if smoke else PLUGINS:
-            whole = percent_of_a_core(f"urn:tacet:{name}", 0.5 if smoke else 5)
-            measure = {"measure": f"idle window, {name}", "value": whole - empty}
-            detail = f"beyond the {empty:.2f}% of jalv with an empty interface"
-            target = {"unit": "% of a core", "at_most": 1.0, "detail": detail}
-            print(json.dumps(measure | target))
+    names, seconds = (PLUGINS[:1], 0.5) if "--smoke" in sys.argv else (PLUGINS, 8)
+    uris = [EMPTY, *(f"urn:tacet:{name}" for name in names)]
+    empty, *wholes = percents_of_a_core(uris, seconds)
+    for name, whole in zip(names, wholes):
+        measure = {"measure": f"idle window, {name}", "value": whole - empty}
+        detail = f"beyond the {empty:.2f}% of jalv with an empty interface"
+        target = {"unit": "% of a core", "at_most": 1.0, "detail": detail}
+        print(json.dumps(measure | target))
 
 
 if __name__ == "__main__":
