@@ -67,6 +67,9 @@ static void give_back(TacetHeap* heap, bool done)
 {
   heap->in_parcels = false;
   takeover_end(&heap->takeover);
+  for (unsigned s = 0U; done && s < 2U; ++s) {
+    heap->pacer.accounts[s].at_handback = heap->stats.spaces[s].allocated;
+  }
   if (done) {
     note_collection(heap, heap->takeover.trace.snapshot.taken);
   }

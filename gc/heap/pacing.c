@@ -202,7 +202,11 @@ void pacer_note_collection(TacetHeap* heap, const uint64_t taken[N_ACCOUNTS])
     account->demand -= account->demand / 16U;
     account->live = excess(stats->used, pacer_fresh(heap, s));
     supply_set_figure(&heap->spaces[s].supply.n_used, stats->in_pages / PAGE_BYTES);
-    incident_fullness(&heap->incidents, s, account->live, stats->capacity);
+    const Move* const move = &heap->mover.move; // It holds its buffer twice
+    const size_t twice =
+        s == TACET_ATOMIC_SPACE && move->buffer ? move->unaccounted : 0U;
+    incident_fullness(&heap->incidents, s, excess(account->live, twice),
+                      stats->capacity);
   }
   set_budgets(heap);
   pacer_extend_slice(heap);
@@ -258,7 +262,7 @@ static bool runs_short(const TacetHeap* heap, unsigned s)
 static SIDE_PATH bool is_behind(const TacetHeap* heap, unsigned s, bool low)
 {
   const Account* const account = &heap->pacer.accounts[s];
-  const size_t fresh = pacer_fresh(heap, s);
+  size_t fresh = pacer_fresh(heap, s);
   const Pace pace = mutator_pace(&heap->mutator);
   const bool is_cheap = pacer_collection_ticks(heap) <= pacer_spare_ticks(heap);
   if (heap_is_setting_up(heap)) {
@@ -272,6 +276,8 @@ static SIDE_PATH bool is_behind(const TacetHeap* heap, unsigned s, bool low)
   if (!heap->settings.grows[s]) {
     return false;
   }
+  // Parcels take long, and what was allocated meanwhile is not the thread's delay.
+  fresh = min_size(fresh, (size_t)(taken_from(heap, s) - account->at_handback));
   if (low) {
     return is_cheap || fresh >= account->budget +
                                     (pace == PACE_FLAT_OUT ? 0U : account->budget / 2U);

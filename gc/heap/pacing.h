@@ -23,7 +23,8 @@
 typedef struct {
   uint64_t at_collection; ///< The bytes taken that the last collection saw.
   uint64_t at_slice;
-  size_t demand; ///< The most that a recent slice took.
+  uint64_t at_handback; ///< When the owner last let the collector thread back.
+  size_t demand;        ///< The most that a recent slice took.
   size_t budget;
   size_t peak; ///< Of the bytes in pages, since the last review.
   size_t earlier_peak;

@@ -145,6 +145,18 @@ static void test_full_log_starts_them_again(void** state)
   finish(rig);
 }
 
+static void test_the_thread_gets_its_chance_again(void** state)
+{
+  (void)state;
+  Rig* const rig = start((TacetHeapOptions){0});
+  REPEAT_UNTIL(rig->heap->takeover.stage == TAKEOVER_TRACING, churn(rig, 4U * KIB));
+  churn(rig, 24U * MIB);
+  REPEAT_UNTIL(!rig->heap->in_parcels, churn(rig, 16U));
+  churn(rig, 4U * KIB);
+  assert_false(rig->heap->in_parcels);
+  finish(rig);
+}
+
 static void test_an_export_collects_all_at_once(void** state)
 {
   (void)state;
@@ -170,6 +182,7 @@ int main(void)
       cmocka_unit_test(test_graph_survives_parcels),
       cmocka_unit_test(test_anything_may_interrupt_them),
       cmocka_unit_test(test_full_log_starts_them_again),
+      cmocka_unit_test(test_the_thread_gets_its_chance_again),
       cmocka_unit_test(test_an_export_collects_all_at_once),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);
