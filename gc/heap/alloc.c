@@ -10,9 +10,6 @@
 /// How much of a waiting verdict to apply between two attempts.
 #define VERDICT_BATCH 32U
 
-/// Enough for a caller to drop something and ask again, twice.
-#define MAX_VAIN_RESORTS 3U
-
 static void* take(TacetHeap* heap, TacetSpace which, unsigned size_class, size_t size)
 {
   Space* const space = &heap->spaces[which];

@@ -8,9 +8,6 @@
 
 #include <string.h>
 
-/// Collections after one that was in vain, counted together with the allocator's.
-#define MAX_RETRIES 2U
-
 void buffer_set_data(TacetHeap* heap, Cell* buffer, char* data)
 {
   // Release: a cycle that sees this may zero the old place, which the owner has read.
@@ -114,7 +111,7 @@ static bool resize_after_compacting(TacetHeap* heap, Cell* buffer, size_t size)
   const Space* const space = &heap->spaces[TACET_ATOMIC_SPACE];
   uint8_t* const n_vain = &heap->vain_resorts[TACET_ATOMIC_SPACE];
   const bool gives_up =
-      *n_vain > MAX_RETRIES && heap->settings.kind != TACET_OFFLINE_HEAP;
+      *n_vain >= MAX_VAIN_RESORTS && heap->settings.kind != TACET_OFFLINE_HEAP;
   if (!heap->stack_top || heap->paused || gives_up || size <= buffer->size ||
       size > space->stats->capacity || has_room(space, size)) {
     return false;

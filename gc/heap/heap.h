@@ -26,6 +26,9 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+/// Collections in vain in one slice: enough to drop something and ask again, twice.
+#define MAX_VAIN_RESORTS 3U
+
 /// The runtime's record of a heap: see runtime/member.h.
 typedef struct Member Member;
 

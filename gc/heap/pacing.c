@@ -1,6 +1,7 @@
 #include "heap/pacing.h"
 
 #include "heap/heap.h"
+#include "os/time.h"
 #include "registry/value.h"
 
 /// A heap doubles between cycles, since garbage in long runs is cheaper to reuse. Past
@@ -15,6 +16,10 @@
 #define PATIENT_BUDGETS 4U
 #define MIN_PATIENT_BYTES (4U * MIB)
 #define MIN_FLAT_OUT_BYTES MIB
+
+/// And this many, while that thread has lately taken a step.
+#define AT_WORK_BUDGETS 32U
+#define AT_WORK_SECONDS 0.25
 
 #define LOW_ROOM_BYTES (32U * KIB)
 #define MAX_LEARNT_BYTES (8U * MIB)
@@ -257,6 +262,14 @@ static bool runs_short(const TacetHeap* heap, unsigned s)
          fresh + next_slices(heap, s) >= stats->capacity - stats->used;
 }
 
+/// Parcels are far slower than a cycle that is under way, however late that is.
+static bool collector_is_at_work(const TacetHeap* heap)
+{
+  const uint64_t stepped =
+      atomic_load_explicit(&heap->pressure.stepped_ticks, memory_order_relaxed);
+  return (double)(int64_t)(os_ticks() - stepped) < heap_ticks_in(heap, AT_WORK_SECONDS);
+}
+
 /// For a space that has spent half of its budget and has little ready room left, or
 /// has spent two. Chooses between collecting and taking more room.
 static SIDE_PATH bool is_behind(const TacetHeap* heap, unsigned s, bool low)
@@ -278,14 +291,15 @@ static SIDE_PATH bool is_behind(const TacetHeap* heap, unsigned s, bool low)
   }
   // Parcels take long, and what was allocated meanwhile is not the thread's delay.
   fresh = min_size(fresh, (size_t)(taken_from(heap, s) - account->at_handback));
-  if (low) {
-    return is_cheap || fresh >= account->budget +
-                                    (pace == PACE_FLAT_OUT ? 0U : account->budget / 2U);
+  if (pace == PACE_FLAT_OUT) {
+    return low ? is_cheap || fresh >= account->budget
+               : fresh >= max_size(2U * account->budget, MIN_FLAT_OUT_BYTES);
   }
-  return fresh >=
-         (pace == PACE_FLAT_OUT
-              ? max_size(2U * account->budget, MIN_FLAT_OUT_BYTES)
-              : max_size(PATIENT_BUDGETS * account->budget, MIN_PATIENT_BYTES));
+  if (!is_cheap && collector_is_at_work(heap)) {
+    return fresh >= AT_WORK_BUDGETS * account->budget;
+  }
+  return low ? is_cheap || fresh >= account->budget + account->budget / 2U
+             : fresh >= max_size(PATIENT_BUDGETS * account->budget, MIN_PATIENT_BYTES);
 }
 
 static bool is_low(const TacetHeap* heap, unsigned s)

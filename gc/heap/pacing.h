@@ -54,6 +54,7 @@ typedef struct {
   _Atomic uint64_t due_at[N_ACCOUNTS]; ///< The bytes taken at which a cycle is due,
   _Atomic uint64_t out_at[N_ACCOUNTS]; ///< and at which the owner would step in.
   _Atomic uint64_t routine_ms;         ///< The time of its last routine request.
+  _Atomic uint64_t stepped_ticks; ///< When the collector last took a cycle further.
   atomic_bool seemed_idle; ///< To the scheduler, which must be told if it is not.
 } Pressure;
 

@@ -52,6 +52,10 @@ CycleResult member_collect(Member* member)
   TacetHeap* const heap = member->heap;
   const uint64_t before = mutator_sequence(&heap->mutator);
   const CycleResult result = cycle_step(&heap->cycle);
+  if (result != CYCLE_DROPPED) {
+    atomic_store_explicit(&heap->pressure.stepped_ticks, os_ticks(),
+                          memory_order_relaxed);
+  }
   const bool stuck =
       result == CYCLE_DROPPED && mutator_sequence(&heap->mutator) == before;
   member->stuck_sequence = stuck && (before & 1U) ? before : 0U;

@@ -97,9 +97,9 @@ static bool enlarge(Block* block, size_t size)
   return size <= block->size;
 }
 
-static size_t shared_bytes_for(const Tracker* tracker, size_t n_pages)
+static size_t shared_bytes_for(size_t n_pages, size_t root_bytes)
 {
-  return n_pages * PAGE_BYTES + roots_bytes(tracker->mutator->roots) + MARGIN_BYTES;
+  return n_pages * PAGE_BYTES + root_bytes + MARGIN_BYTES;
 }
 
 /// A rehearsal is a snapshot that also copies the ready pages which are not in use. It
@@ -110,7 +110,7 @@ static void plan_rehearsal(Tracker* tracker)
   if (tracker->options.rehearses && tracker->way == &snapshot_way &&
       !is_flat_out(tracker) && full > extent_of(tracker) &&
       os_now_ns() - tracker->rehearsed_ns >= REHEARSAL_NS &&
-      (shared_bytes_for(tracker, full) <= SHARED_BYTES ||
+      (shared_bytes_for(full, roots_bytes(tracker->mutator->roots)) <= SHARED_BYTES ||
        !dirty_pages_offered(tracker))) {
     tracker->rehearsal_pages = full;
   }
@@ -119,9 +119,10 @@ static void plan_rehearsal(Tracker* tracker)
 /// Decides where the image and the roots go, and returns false if there is no room yet.
 static bool find_room(Tracker* tracker)
 {
+  // Read once, since the owner may move its roots meanwhile.
   const size_t root_bytes = roots_bytes(tracker->mutator->roots);
-  const size_t needed =
-      shared_bytes_for(tracker, max_size(extent_of(tracker), tracker->rehearsal_pages));
+  const size_t needed = shared_bytes_for(
+      max_size(extent_of(tracker), tracker->rehearsal_pages), root_bytes);
   if (tracker->way == &snapshot_way && needed <= SHARED_BYTES &&
       pool_extent(&tracker->atomic_space->pool) <= SHARED_ATOMIC_PAGES &&
       enlarge(&shared_buffer, needed > SHARED_BYTES / 4U

@@ -26,8 +26,10 @@ void draw_scale(const Scale* scale, TacetPicture* picture)
   double low = 0.0;
   double high = 1.0;
   for (int32_t degree = 0; degree <= last; ++degree) {
-    low = fmin(low, cents_of(scale, degree));
-    high = fmax(high, cents_of(scale, degree));
+    // Not fmin() and fmax(), on which GCC 12 crashes here for aarch64
+    const double cents = cents_of(scale, degree);
+    low = cents < low ? cents : low;
+    high = cents > high ? cents : high;
   }
 
   const double first_rule = ceil(low / 100.0) * 100.0;
