@@ -18,8 +18,8 @@
 #define MAX_TURN_SECONDS 0.5
 
 /// An owner that copies for a cycle and then overtakes it has paid twice. If the host
-/// runs flat out, it makes some collections itself before it tries again: twice as many
-/// each time, up to this.
+/// runs flat out, it makes some collections itself before it tries again: four times as
+/// many each time, up to this.
 #define MOST_DECLINED 64U
 
 bool block_copy_always_rehearses(const TacetHeap* heap)
@@ -53,9 +53,9 @@ static void set_declined(TacetHeap* heap, unsigned count)
 void block_copy_note_overtaking(TacetHeap* heap)
 {
   if (heap->timing.has_served && mutator_pace(&heap->mutator) == PACE_FLAT_OUT) {
-    set_declined(heap, heap->timing.next_declined);
     heap->timing.next_declined =
-        (uint8_t)min_size(2U * heap->timing.next_declined + 1U, MOST_DECLINED);
+        (uint8_t)min_size(4U * heap->timing.next_declined + 3U, MOST_DECLINED);
+    set_declined(heap, heap->timing.next_declined);
   } else if (heap->timing.n_declined) {
     set_declined(heap, heap->timing.n_declined - 1U);
   }
@@ -96,8 +96,13 @@ static void note_rehearsal(TacetHeap* heap, uint64_t ticks)
 
 static void serve(TacetHeap* heap, uint64_t start)
 {
+  // The pace is judged a little late, and an export may just have ended.
+  const bool is_stale =
+      !heap_has_deadline(heap) &&
+      (double)(start - heap->timing.ended) >
+          heap_ticks_in(heap, heap->seconds / 2.0) + (double)heap->timing.usual;
   const RequestKind kind = gap_kind(&heap->request);
-  if ((kind != REQUEST_FOR_ROOTS && !block_copy_take_turn(heap)) ||
+  if ((kind != REQUEST_FOR_ROOTS && (is_stale || !block_copy_take_turn(heap))) ||
       !gap_serve(&heap->request, &heap->mutator)) {
     return;
   }
@@ -126,14 +131,13 @@ void block_copy_end_block(TacetHeap* heap)
   const uint64_t start = os_ticks();
   const uint64_t block_ticks = start - heap->timing.started;
   heap->timing.started = 0U;
-  if (!can_bear_copy(heap, block_ticks)) {
-    return;
-  }
-  if (gap_is_asked(&heap->request)) {
+  const bool can_bear = can_bear_copy(heap, block_ticks);
+  if (can_bear && gap_is_asked(&heap->request)) {
     serve(heap, start);
-  } else if (heap->pacer.now >= heap->timing.next_rehearsal && heap->seconds > 0.0 &&
-             !heap->in_parcels &&
+  } else if (can_bear && heap->pacer.now >= heap->timing.next_rehearsal &&
+             heap->seconds > 0.0 && !heap->in_parcels &&
              block_copy_take_turn(heap)) { // Parcels use the same image
     rehearse(heap, start);
   }
+  heap->timing.ended = start;
 }

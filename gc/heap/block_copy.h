@@ -15,6 +15,7 @@
 /// What the owner needs to choose the blocks that pay for a copy.
 typedef struct {
   uint64_t started; ///< The ticks at the start of this block, or 0 if it is not timed.
+  uint64_t ended;   ///< Those at the end of the last that was.
   double next_rehearsal; ///< In seconds of audio.
   bool always;           ///< Every block is timed.
   bool has_served;       ///< It made the copy for the cycle under way.

@@ -120,6 +120,7 @@ void heap_collect(TacetHeap* heap, Reach reach)
   const uint64_t ticks = os_ticks() - start;
   pacer_note_cost(heap, ticks);
   heap->cost_ticks += ticks;
+  heap->errands.own_ticks += ticks;
 }
 
 static void note_late(TacetHeap* heap)

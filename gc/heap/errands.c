@@ -5,6 +5,7 @@
 
 #define ERRAND_SECONDS 0.25
 #define FIRST_SECONDS 0.05
+#define GLANCE_SECONDS 0.025
 #define LOAN_SECONDS 0.01
 #define REVIEW_SECONDS 4.0
 
@@ -13,6 +14,7 @@
 
 // Objects die without any allocation, and may hold finalizers or shared values. So a
 // heap asks for collections by the clock too, ever more seldom while it is idle.
+#define QUIET_ROUTINE_SECONDS 1.0
 #define LAST_ROUTINE_SECONDS 16.0
 #define ROUTINE_BACKOFF 4.0
 
@@ -48,12 +50,25 @@ bool heap_is_setting_up(const TacetHeap* heap)
 
 bool heap_has_deadline(const TacetHeap* heap)
 {
-  if (mutator_pace(&heap->mutator) != PACE_FLAT_OUT) {
-    return !heap_is_setting_up(heap);
+  return mutator_pace(&heap->mutator) != PACE_FLAT_OUT && !heap_is_setting_up(heap);
+}
+
+/// Returns whether an export seems to have ended since the last call.
+static bool has_slowed(TacetHeap* heap)
+{
+  Errands* const errands = &heap->errands;
+  const double seconds = heap->pacer.now - errands->glance;
+  if (seconds < GLANCE_SECONDS) {
+    return false;
   }
-  // An export may have ended since the last errands.
-  return heap->pacer.now - heap->errands.last >= LOAN_SECONDS &&
-         time_share(heap) >= AHEAD_SHARE;
+  const uint64_t ticks = os_ticks();
+  const bool slow =
+      (double)(ticks - errands->glance_ticks) - (double)errands->own_ticks >=
+      heap_ticks_in(heap, seconds * AHEAD_SHARE);
+  errands->glance = heap->pacer.now;
+  errands->glance_ticks = ticks;
+  errands->own_ticks = 0U;
+  return slow;
 }
 
 static void review(TacetHeap* heap, unsigned s)
@@ -115,10 +130,15 @@ static void ask_for_routine(TacetHeap* heap, bool active)
 {
   Errands* const errands = &heap->errands;
   if (active) {
-    errands->routine_interval = ERRAND_SECONDS;
-  } else if (heap->pacer.now - errands->last_routine < errands->routine_interval) {
+    // With no cells or shared values, nobody is waiting for a death.
+    const bool awaited =
+        heap->pins || atomic_load_explicit(&heap->cells.exist, memory_order_relaxed);
+    errands->routine_interval = awaited ? ERRAND_SECONDS : QUIET_ROUTINE_SECONDS;
+  }
+  if (heap->pacer.now - errands->last_routine < errands->routine_interval) {
     return;
-  } else if (errands->routine_interval < LAST_ROUTINE_SECONDS) {
+  }
+  if (errands->routine_interval < LAST_ROUTINE_SECONDS) {
     errands->routine_interval *= ROUTINE_BACKOFF;
   }
   (void)pins_prune(heap); // Or dead values would outlast that collection
@@ -127,15 +147,17 @@ static void ask_for_routine(TacetHeap* heap, bool active)
                         (uint64_t)(heap->pacer.now * 1000.0), memory_order_relaxed);
 }
 
-/// What set-up work took says nothing of the blocks to come.
+/// What set-up work or an export took says nothing of the blocks to come.
 static void start_clock(TacetHeap* heap)
 {
-  heap->errands = (Errands){.last = heap->pacer.now,
-                            .last_ticks = os_ticks(),
-                            .routine_interval = ERRAND_SECONDS};
+  Errands* const errands = &heap->errands;
+  atomic_store_explicit(&heap->mutator.pace, PACE_UNKNOWN, memory_order_relaxed);
+  errands->last = heap->pacer.now;
+  errands->last_ticks = os_ticks();
+  errands->routine_interval = ERRAND_SECONDS;
   for (unsigned s = 0U; s < 2U; ++s) {
-    heap->errands.taken[s] = heap->stats.spaces[s].allocated;
-    heap->errands.faults[s] = heap->spaces[s].supply.n_faults;
+    errands->taken[s] = heap->stats.spaces[s].allocated;
+    errands->faults[s] = heap->spaces[s].supply.n_faults;
   }
   heap->pacer.next_errand = heap->pacer.now + FIRST_SECONDS;
 }
@@ -143,7 +165,7 @@ static void start_clock(TacetHeap* heap)
 void errands_run(TacetHeap* heap)
 {
   Pacer* const pacer = &heap->pacer;
-  if (!heap->errands.last_ticks) {
+  if (!heap->errands.last_ticks || (!heap_has_deadline(heap) && has_slowed(heap))) {
     start_clock(heap);
     return;
   }
@@ -158,10 +180,12 @@ void errands_run(TacetHeap* heap)
     judge_pace(heap);
     ask_for_routine(heap, take_stock(heap));
     heap_gather_stats(heap);
-    heap->errands.last = pacer->now;
-    heap->errands.last_ticks = os_ticks();
+    heap->errands.last = heap->errands.glance = pacer->now;
+    heap->errands.last_ticks = heap->errands.glance_ticks = os_ticks();
+    heap->errands.own_ticks = 0U;
   }
-  pacer->next_errand = heap->errands.last + ERRAND_SECONDS;
+  pacer->next_errand = heap_has_deadline(heap) ? heap->errands.last + ERRAND_SECONDS
+                                               : pacer->now + GLANCE_SECONDS;
   for (unsigned s = 0U; s < 2U; ++s) {
     if (supply_lend(&heap->spaces[s].supply, &heap->spaces[s].pool)) {
       pacer->next_errand = pacer->now + LOAN_SECONDS;

@@ -14,6 +14,10 @@ typedef struct {
   double last;
   uint64_t last_ticks; ///< At that time, or 0 before the first block of audio.
   bool was_ahead;      ///< The host gained on the clock before then.
+  double glance;       ///< When it last looked whether an export has ended.
+  uint64_t glance_ticks;
+  uint64_t
+      own_ticks; ///< Spent on whole collections since, which is not the host's pace.
   double last_review;
   double last_routine;
   double routine_interval; ///< Grows while nothing is allocated.

@@ -14,6 +14,7 @@
 #define PIECE_GRANULES 16U
 #define PIECE_WORDS (PIECE_GRANULES * WORDS_PER_GRANULE)
 #define BATCH_WORDS (PIECE_WORDS + 64U)
+#define MAX_BATCH_WORK (8U * BATCH_WORDS)
 
 /// With fewer objects than this waiting, a batch has nothing to overlap.
 #define SHALLOW_DEPTH 4U
@@ -213,9 +214,13 @@ static inline size_t scan_batch(Marker* marker, const Marker* fixed)
   size_t depth = marker->depth;
   size_t count = 0U;
   size_t spent = 0U;
-  while (depth && count <= BATCH_WORDS - PIECE_WORDS && spent < 8U * BATCH_WORDS) {
+  while (depth && count <= BATCH_WORDS - PIECE_WORDS) {
     Pending piece = fixed->stack[--depth];
-    if (piece >= pending(0U, PIECE_GRANULES + 1U)) {
+    if (RARELY(piece >= pending(0U, PIECE_GRANULES + 1U))) {
+      if (spent >= MAX_BATCH_WORK) { // A large object may hold no pointers at all
+        ++depth;
+        break;
+      }
       fixed->stack[depth++] = piece + PIECE_GRANULES - pending(0U, PIECE_GRANULES);
       piece = pending((uint32_t)piece, PIECE_GRANULES);
     }

@@ -14,8 +14,12 @@ typedef struct {
 /// `offset` is from the start of the space, and within the part in view.
 static inline Slot slot_in(PageView* pages, uint32_t epoch, size_t offset)
 {
-  const PageView* const own = &pages[offset / PAGE_BYTES];
-  if (RARELY(own->epoch != epoch)) {
+  PageView* const own = &pages[offset / PAGE_BYTES];
+  if (USUALLY(!((own->epoch ^ epoch) | own->back))) { // Most spans are one page
+    return (Slot){own, offset / PAGE_BYTES,
+                  slot_at(offset % PAGE_BYTES, own->reciprocal)};
+  }
+  if (own->epoch != epoch) {
     return (Slot){NULL, 0U, 0U};
   }
   const size_t page = offset / PAGE_BYTES - own->back;

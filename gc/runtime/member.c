@@ -56,8 +56,10 @@ CycleResult member_collect(Member* member)
     atomic_store_explicit(&heap->pressure.stepped_ticks, os_ticks(),
                           memory_order_relaxed);
   }
-  const bool stuck =
-      result == CYCLE_DROPPED && mutator_sequence(&heap->mutator) == before;
+  // An owner that stays inside until it is asked must have been asked.
+  const bool stuck = result == CYCLE_DROPPED &&
+                     mutator_sequence(&heap->mutator) == before &&
+                     atomic_load_explicit(&heap->request.wanted, memory_order_relaxed);
   member->stuck_sequence = stuck && (before & 1U) ? before : 0U;
   return result;
 }

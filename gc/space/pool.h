@@ -71,12 +71,12 @@ size_t pool_next_used(const Pool* pool, size_t* first, size_t end);
 /// Notes that pages which are not in the pool have come into use, or gone out of it.
 static inline void pool_flip_used(Pool* pool, size_t first, size_t count)
 {
-  size_t i = first / WORD_BITS;
-  do {
-    atomic_store_explicit(&pool->groups[i].used,
-                          pool_used(pool, i) ^ range_mask(i, first, first + count),
+  for (size_t i = first / WORD_BITS; i < words_for(first + count); ++i) {
+    const uint64_t mask =
+        USUALLY(count == 1U) ? bit_of(first) : range_mask(i, first, first + count);
+    atomic_store_explicit(&pool->groups[i].used, pool_used(pool, i) ^ mask,
                           memory_order_relaxed); // As it is read
-  } while (RARELY(++i < words_for(first + count)));
+  }
 }
 
 /// Takes empty pages out of the pool, wherever they lie.

@@ -268,6 +268,36 @@ static void test_outgrown_heap_changes_to_dirty_pages_and_back(void** state)
   finish(rig, graph);
 }
 
+static void test_owner_makes_no_large_copy_after_an_export(void** state)
+{
+  (void)state;
+  Rig* const rig = rig_new((TacetHeapOptions){.rehearsal = -1.0});
+  list_build(rig, &list, LIST_BYTES);
+  rig_enter(rig);
+  REPEAT_UNTIL(mutator_pace(&rig->heap->mutator) == PACE_FLAT_OUT &&
+                   rig->stats->block_snapshots,
+               {
+                 assert_non_null(tacet_alloc_atomic(rig->heap, 4U * KIB));
+                 sleep_us(100U);
+                 tacet_leave(rig->heap, 0.1);
+                 rig_enter(rig);
+               });
+
+  // Now the host keeps time, with gaps too short for the copy.
+  const uint64_t copies = rig->stats->block_snapshots;
+  const uint64_t gaps = rig->stats->gap_snapshots;
+  REPEAT_UNTIL(rig->stats->gap_snapshots > gaps || rig_logged(rig, OUTGROWN), {
+    sleep_us(500U);
+    assert_non_null(tacet_alloc_atomic(rig->heap, 16U * KIB));
+    tacet_leave(rig->heap, 400e-6);
+    sleep_us(800U);
+    rig_enter(rig);
+  });
+  assert_true(rig->stats->block_snapshots <= copies + 1U || !kernel_has_dirty_pages());
+  list_verify(&list, LIST_BYTES);
+  rig_free(rig);
+}
+
 static atomic_uint n_protections;
 static atomic_uint n_answered;
 
@@ -316,6 +346,7 @@ int main(void)
       cmocka_unit_test(test_a_copy_that_every_block_spoils_is_given_up),
       cmocka_unit_test(test_outgrown_heap_says_once_what_to_do),
       cmocka_unit_test(test_outgrown_heap_changes_to_dirty_pages_and_back),
+      cmocka_unit_test(test_owner_makes_no_large_copy_after_an_export),
       cmocka_unit_test(test_an_owner_that_writes_everywhere_is_left_alone),
   };
   return cmocka_run_group_tests(tests, NULL, NULL);

@@ -21,6 +21,10 @@
 #define MAX_STORMS 2U
 #define CALM_NS UINT64_C(600000000000)
 
+/// Likewise for a shorter time, if the gaps are too short even for the last pass.
+#define MAX_MISSES 8U
+#define SHORT_CALM_NS UINT64_C(10000000000)
+
 /// A group of pages stays hot for this many cycles after it was seen to be written.
 #define FULL_HEAT 4U
 
@@ -39,6 +43,14 @@ bool dirty_pages_offered(Tracker* tracker)
                         tracker->space->supply.tables.reservation->mapping);
   }
   return !tracker->watch_refused && os_now_ns() >= tracker->calm_until_ns;
+}
+
+void dirty_pages_note_miss(Tracker* tracker)
+{
+  if (++tracker->n_dirty_misses == MAX_MISSES) {
+    tracker->n_dirty_misses = 0U;
+    tracker->calm_until_ns = os_now_ns() + SHORT_CALM_NS;
+  }
 }
 
 static void note_storm(Tracker* tracker)

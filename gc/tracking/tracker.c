@@ -23,10 +23,9 @@
 
 /// One miss may be a hitch of the machine's.
 #define MISSES_TO_CHANGE 2U
-#define MISSES_TO_GIVE_UP 6U
 
-/// Where the owner does the work, a gap is sought at length only twice in this many
-/// times.
+/// Where the owner does cheap work, only one time in this many is a gap sought at
+/// length.
 #define GAP_RETRY_INTERVAL 16U
 
 #define REHEARSAL_NS UINT64_C(1000000000)
@@ -161,8 +160,7 @@ void tracker_begin(Tracker* tracker, Errand errand)
   }
   if (tracker->way == &dirty_pages_way &&
       (!dirty_pages_offered(tracker) || is_flat_out(tracker) ||
-       extent_of(tracker) < tracker->outgrown_pages / 2U ||
-       tracker->n_misses % GAP_RETRY_INTERVAL >= MISSES_TO_GIVE_UP)) {
+       extent_of(tracker) < tracker->outgrown_pages / 2U)) {
     tracker->way = &snapshot_way;
   }
   tracker->provenance =
@@ -265,11 +263,17 @@ static bool is_cancelled(void* data)
   return errand->is_cancelled(errand->data);
 }
 
+/// Returns whether a copy by the owner could cost the host a deadline.
+static bool is_dear(const Tracker* tracker)
+{
+  return !tracker_has_barrier(tracker) && !is_flat_out(tracker) &&
+         max_size(extent_of(tracker), tracker->rehearsal_pages) > CHEAP_COPY_PAGES;
+}
+
 static uint64_t patience_ns(const Tracker* tracker)
 {
-  if (mutator_declines(tracker->mutator) ||
-      (tracker->way != &dirty_pages_way &&
-       tracker->n_misses % GAP_RETRY_INTERVAL >= MISSES_TO_CHANGE)) {
+  if (!is_dear(tracker) &&
+      (mutator_declines(tracker->mutator) || tracker->n_misses % GAP_RETRY_INTERVAL)) {
     return 0U;
   }
   return is_flat_out(tracker) ? FLAT_OUT_PATIENCE_NS : GAP_PATIENCE_NS;
@@ -279,17 +283,18 @@ static uint64_t patience_ns(const Tracker* tracker)
 /// else may choose another way for the next time.
 static bool falls_to_owner(Tracker* tracker)
 {
+  if (tracker->way == &dirty_pages_way) {
+    dirty_pages_note_miss(tracker);
+    return false;
+  }
+  if (!is_dear(tracker)) {
+    tracker->n_dear_misses = 0U;
+    return !mutator_declines(tracker->mutator);
+  }
+  if (++tracker->n_dear_misses < MISSES_TO_CHANGE) {
+    return false;
+  }
   const size_t n_pages = max_size(extent_of(tracker), tracker->rehearsal_pages);
-  if (tracker->way == &dirty_pages_way || mutator_declines(tracker->mutator)) {
-    return false;
-  }
-  if (tracker->way != &snapshot_way || n_pages <= CHEAP_COPY_PAGES ||
-      mutator_pace(tracker->mutator) != PACE_REALTIME) {
-    return true;
-  }
-  if (tracker->n_misses < MISSES_TO_CHANGE) {
-    return false;
-  }
   if (!dirty_pages_offered(tracker)) {
     atomic_store_explicit(&tracker->lacks_dirty_pages, tracker->watch_refused,
                           memory_order_relaxed);
@@ -298,13 +303,12 @@ static bool falls_to_owner(Tracker* tracker)
     return true;
   }
 
-  // Dirty pages need a gap too, if only a short one.
-  if (!tracker->saw_gap || tracker->n_misses % GAP_RETRY_INTERVAL > MISSES_TO_CHANGE) {
-    return true;
+  if (!tracker->saw_gap) {
+    return true; // Dirty pages need a gap too, if only a short one
   }
   if (tracker->rehearsal_pages) {
     tracker->rehearsed_ns = os_now_ns();
-    tracker->n_misses = 0U;
+    tracker->n_dear_misses = 0U;
   } else if (!tracker->errand.marker) {
     tracker->way = &dirty_pages_way;
     tracker->outgrown_pages = n_pages;
@@ -323,7 +327,7 @@ static Progress capture(Tracker* tracker)
   }
   const Progress progress = gap_try(&tracker->search, tracker->mutator, &job);
   if (progress == PROGRESS_DONE) {
-    tracker->n_misses = 0U;
+    tracker->n_misses = tracker->n_dear_misses = tracker->n_dirty_misses = 0U;
     tracker->provenance.from_gap |= !tracker->errand.marker;
     tracker->provenance.rehearsed |= tracker->rehearsal_pages > 0U;
   }

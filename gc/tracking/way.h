@@ -33,6 +33,9 @@ extern const Way in_place_way;
 /// Returns whether dirty pages can be had, which it finds out at the first call.
 bool dirty_pages_offered(Tracker* tracker);
 
+/// Notes that no gap held the last pass. In the end they are no longer offered.
+void dirty_pages_note_miss(Tracker* tracker);
+
 /// Copies used pages to the image, or in a recheck marks their changes.
 void tracker_transfer(Tracker* tracker, size_t* page, size_t end, size_t budget);
 
