@@ -10,7 +10,7 @@ from pathlib import Path
 from typing import Iterator
 from urllib.parse import unquote, urlparse
 
-from tacet_test import BUILD
+from tacet_test import BUILD, TACET
 
 FIXTURES = Path(__file__).parent / "fixtures"
 SOURCE = Path(os.environ["TACET_SOURCE"])
@@ -119,6 +119,11 @@ def plugin_facts(plugin: str) -> set[str]:
             facts.add(f"parameter {value} {predicate}")
             facts |= {f"parameter {value} {f}" for f in facts_about(graph, value)}
     return facts
+
+
+def current_states() -> Path:
+    """The folder for this version's saved states. The first release's is `states`."""
+    return FIXTURES / f"states-{output_of(TACET, '--version').split()[-1]}"
 
 
 def state_facts(folder: Path, plugin: str) -> set[str]:

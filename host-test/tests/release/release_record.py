@@ -8,7 +8,7 @@ import release_facts as facts
 from tacet_sound import sine, write_wav
 from tacet_test import BUILD, TACET
 
-STATES = facts.FIXTURES / "states"
+STATES = facts.current_states()
 
 SCALE = "Seven equal steps\n7\n" + "".join(f"{i * 1200 / 7:.4f}\n" for i in range(1, 8))
 MAPPING = "0\n0\n127\n69\n69\n415.0\n7\n"
@@ -58,7 +58,7 @@ def main() -> None:
     for plugin in facts.built_plugins():
         if not (STATES / f"{plugin}.preset.lv2").exists():
             record_state(plugin)
-            print(f"states/{plugin}.preset.lv2: new")
+            print(f"{STATES.name}/{plugin}.preset.lv2: new")
 
 
 if __name__ == "__main__":

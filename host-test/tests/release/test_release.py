@@ -5,7 +5,7 @@ from tacet_midi import note
 from tacet_sound import cents, pitch
 from tacet_test import RenderCase
 
-STATES = facts.FIXTURES / "states"
+RELEASES = sorted(facts.FIXTURES.glob("states*"))
 
 
 class ReleaseTest(RenderCase):
@@ -37,29 +37,38 @@ class ReleaseTest(RenderCase):
         (changed,) = facts.breaches(recorded, {"f@@TACET_1  int f (int)"})
         self.assertIn("gone", changed)
 
-    def test_each_saved_state_loads_and_is_saved_alike(self):
+    def test_this_version_has_a_saved_state_of_each_plugin(self):
         for plugin in facts.built_plugins():
-            with self.subTest(plugin):
-                again = self.folder / "again"
-                self.render(plugin, load_state=STATES, save_state=again, length=0.01)
-                recorded = facts.state_facts(STATES, plugin)
+            state = facts.current_states() / f"{plugin}.preset.lv2"
+            self.assertTrue(state.is_dir(), f"Run `./waf record` to make {state}")
+
+    def test_each_saved_state_loads_and_is_saved_alike(self):
+        for state in sorted(facts.FIXTURES.glob("states*/*.preset.lv2")):
+            states, plugin = state.parent, state.name.removesuffix(".preset.lv2")
+            with self.subTest(f"{states.name}/{plugin}"):
+                again = self.folder / states.name
+                self.render(plugin, load_state=states, save_state=again, length=0.01)
+                recorded = facts.state_facts(states, plugin)
                 self.assertTrue(recorded)
                 lost = recorded - facts.state_facts(again, plugin)
                 self.assertEqual(sorted(lost), [])
 
-    def assert_pitch(self, render, frequency):
-        self.assertLess(abs(cents(pitch(render.mono()), frequency)), 10)
+    def assert_pitch_from_each_release(self, frequency, *plugins, **options):
+        for states in RELEASES:
+            with self.subTest(states.name):
+                render = self.render(*plugins, load_state=states, **options)
+                self.assertLess(abs(cents(pitch(render.mono()), frequency)), 10)
 
     def test_the_saved_sample_sounds(self):
         played = note(60, 0, 0.05)
-        render = self.render("sampler", load_state=STATES, midi=played, length=0.05)
-        self.assert_pitch(render, 500)
+        self.assert_pitch_from_each_release(500, "sampler", midi=played, length=0.05)
 
     def test_the_saved_tuning_holds(self):
-        options = dict(load_state=STATES, midi=note(70, 0, 0.3), length=0.3)
-        render = self.render("tuning", "poly", **options)
-        heard = pitch(render.mono(), 440)
-        self.assertLess(abs(cents(heard, 415 * 2 ** (1 / 7))), 15)
+        for states in RELEASES:
+            with self.subTest(states.name):
+                options = dict(load_state=states, midi=note(70, 0, 0.3), length=0.3)
+                heard = pitch(self.render("tuning", "poly", **options).mono(), 440)
+                self.assertLess(abs(cents(heard, 415 * 2 ** (1 / 7))), 15)
 
     def test_the_saved_loop_plays(self):
-        self.assert_pitch(self.render("looper", load_state=STATES, length=0.3), 500)
+        self.assert_pitch_from_each_release(500, "looper", length=0.3)
