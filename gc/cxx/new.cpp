@@ -32,6 +32,20 @@ inline void* from_heap(TacetHeap* heap, TacetSpace space, std::size_t size,
   return start ? start + -reinterpret_cast<std::uintptr_t>(start) % alignment : nullptr;
 }
 
+/// A framework makes its buffers ahead, and the audio thread is the first to write to
+/// them. One beyond this size may be meant to stay sparse.
+constexpr std::size_t max_touched = 1U << 20U;
+constexpr std::size_t least_page = 4096;
+
+void touch_pages(void* object, std::size_t size) noexcept
+{
+  volatile char* const bytes = static_cast<char*>(object);
+  for (std::size_t i = 0; i < size; i += least_page) {
+    bytes[i] = 0;
+  }
+  bytes[size - 1] = 0;
+}
+
 /// As the standard library does it, so that the host's `delete` can free the result.
 [[gnu::noinline]] void* from_system(std::size_t size, std::size_t alignment)
 {
@@ -40,6 +54,9 @@ inline void* from_heap(TacetHeap* heap, TacetSpace space, std::size_t size,
     void* object = nullptr;
     if (alignment <= usual_alignment ? (object = std::malloc(size)) != nullptr
                                      : !posix_memalign(&object, alignment, size)) {
+      if (size <= max_touched) {
+        touch_pages(object, size);
+      }
       return object;
     }
     const std::new_handler handler = std::get_new_handler();

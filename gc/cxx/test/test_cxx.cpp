@@ -12,7 +12,10 @@
 #include <memory>
 #include <stdexcept>
 #include <string>
+#include <sys/mman.h>
 #include <thread>
+#include <unistd.h>
+#include <vector>
 
 #include <csetjmp>
 #include <cstdarg>
@@ -319,6 +322,19 @@ void blocks_nest_even_when_another_thread_has_the_seat(void**)
   }
 }
 
+void what_a_framework_made_ahead_is_resident(void** /*state*/)
+{
+  constexpr std::size_t size = 1U << 20U; // So large that malloc() maps fresh pages
+  const std::unique_ptr<char[]> events(new char[size]);
+  const auto page = static_cast<std::size_t>(sysconf(_SC_PAGESIZE));
+  const std::size_t offset = reinterpret_cast<uintptr_t>(events.get()) % page;
+  std::vector<unsigned char> pages((offset + size + page - 1) / page);
+  assert_int_equal(mincore(events.get() - offset, offset + size, pages.data()), 0);
+  for (const unsigned char flags : pages) {
+    assert_true(flags & 1U);
+  }
+}
+
 } // namespace
 
 void* __wrap_malloc(std::size_t size) noexcept
@@ -338,6 +354,7 @@ void __wrap_free(void* object) noexcept
 int main()
 {
   const CMUnitTest tests[] = {
+      cmocka_unit_test(what_a_framework_made_ahead_is_resident),
       cmocka_unit_test(containers_need_no_malloc),
       cmocka_unit_test(a_pointer_to_the_end_keeps_an_object),
       cmocka_unit_test(every_alignment_is_kept),
