@@ -11,6 +11,9 @@
 #define STRIDE_WORDS 256U
 #define STRIDE_SPANS 8U
 
+/// One large allocation makes a lap vain. A second shows that warming cannot catch up.
+#define MAX_VAIN_LAPS 2U
+
 /// Leaves a frozen collector only the pages that it has claimed of a large dead object.
 static void trim_to_claim(Takeover* takeover)
 {
@@ -31,7 +34,7 @@ void takeover_begin(Takeover* takeover)
     trim_to_claim(takeover);
   }
   takeover->stage = TAKEOVER_WARMING;
-  takeover->next_page = 0U;
+  takeover->warming = (Warming){.lap_pages = SIZE_MAX};
   takeover->n_restarts = 0U;
 }
 
@@ -135,14 +138,28 @@ void takeover_take_snapshot(Takeover* takeover)
   }
 }
 
+static void begin_lap(Warming* warming, size_t end)
+{
+  const size_t n_pages = excess(end, warming->page);
+  warming->n_vain_laps += n_pages > warming->lap_pages - warming->lap_pages / 8U;
+  warming->lap_pages = n_pages;
+  warming->lap_end = end;
+}
+
+/// If the space outruns it, this overruns the deadline once. Chasing on would end only
+/// at the ceiling, with a far longer copy.
 static void warm_until(Takeover* takeover, uint64_t deadline)
 {
+  Warming* const warming = &takeover->warming;
   do {
-    if (tracker_warm_spare(takeover->tracker, &takeover->next_page,
-                           &takeover->n_faults)) {
+    if (warming->page >= warming->lap_end) {
+      begin_lap(warming, pool_extent(&takeover->spaces[TACET_POINTER_SPACE].pool));
+    }
+    if (tracker_warm_spare(takeover->tracker, &warming->page, &takeover->n_faults)) {
       takeover->stage = TAKEOVER_WARM;
     }
-  } while (takeover->stage == TAKEOVER_WARMING && !is_past(deadline));
+  } while (takeover->stage == TAKEOVER_WARMING &&
+           (warming->n_vain_laps >= MAX_VAIN_LAPS || !is_past(deadline)));
 }
 
 static void trace_until(Takeover* takeover, uint64_t deadline)

@@ -23,6 +23,14 @@ typedef enum {
   TAKEOVER_SWEEPING,
 } TakeoverStage;
 
+/// Warming goes in laps, each over the pages that were taken during the last.
+typedef struct {
+  size_t page;
+  size_t lap_pages;
+  size_t lap_end;
+  unsigned n_vain_laps; ///< Those that were hardly shorter than the one before.
+} Warming;
+
 typedef struct {
   TakeoverStage stage;
   Trace trace;
@@ -31,7 +39,7 @@ typedef struct {
   Handover* handover;
 
   Claim claim;
-  size_t next_page;
+  Warming warming;
   ViewCursor cursor;
   uint64_t n_faults;
   unsigned n_restarts; ///< For stores that the log has lost.

@@ -70,6 +70,16 @@ static void test_large_heap_is_never_marked_in_one_block(void** state)
   }
 }
 
+static void test_warming_ends_though_the_space_grows_as_fast(void** state)
+{
+  (void)state;
+  Rig* const rig = start((TacetHeapOptions){0});
+  REPEAT_UNTIL(rig->heap->takeover.stage > TAKEOVER_WARMING, churn(rig, 16U * KIB));
+  assert_true(rig->stats->parcels > 20U);
+  assert_true(rig->stats->spaces[0].peak_in_pages < 16U * LIST_BYTES);
+  finish(rig);
+}
+
 static void run_block_of(Rig* rig, Graph* graph)
 {
   rig_enter(rig);
@@ -179,6 +189,7 @@ int main(void)
 {
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(test_large_heap_is_never_marked_in_one_block),
+      cmocka_unit_test(test_warming_ends_though_the_space_grows_as_fast),
       cmocka_unit_test(test_graph_survives_parcels),
       cmocka_unit_test(test_anything_may_interrupt_them),
       cmocka_unit_test(test_full_log_starts_them_again),
