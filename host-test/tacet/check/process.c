@@ -117,9 +117,12 @@ void process_expect_threads(unsigned expected)
   }
 }
 
+/// malloc()'s arena wanders in size with no leak, and allocated_bytes() covers it.
 static void add_size(void* total, const Mapping* mapping)
 {
-  *(size_t*)total += mapping->size;
+  if (strcmp(mapping->path, "[heap]") != 0) {
+    *(size_t*)total += mapping->size;
+  }
 }
 
 static size_t mapped_bytes(void)
