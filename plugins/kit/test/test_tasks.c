@@ -408,6 +408,7 @@ static void a_full_heap_loses_notes_only_while_it_lasts(void** state)
                                      .name = "Full",
                                      .outputs = 1,
                                      .flags = TACET_MIDI_IN,
+                                     .heap = {.ceiling_bytes = 16U << 20U},
                                      .size = sizeof(void*),
                                      .start = fill_heap,
                                      .task = spawn_for_notes};
