@@ -101,13 +101,19 @@ void os_prefer_huge_pages(void* start, size_t size, bool huge)
 void os_prefault(const void* start, size_t size, bool writable)
 {
   const Block pages = pages_around(start, size);
-  if (!madvise(pages.start, pages.size, writable ? POPULATE_WRITE : POPULATE_READ)) {
+  const bool populated =
+      !madvise(pages.start, pages.size, writable ? POPULATE_WRITE : POPULATE_READ);
+
+  // A hypervisor with shadow page tables takes a fault of its own at the first access,
+  // which populating does not spare. A read does. Under a checker nothing is realtime.
+  if (populated && (!writable || checkers_present())) {
     return;
   }
-  for (size_t offset = 0U; offset < pages.size; offset += os_page_bytes()) {
+  const size_t page = os_page_bytes();
+  for (size_t offset = 0U; offset < pages.size; offset += page) {
     Word* const word = (Word*)(void*)(pages.start + offset);
     Word copy = 0U;
-    if (writable) {
+    if (writable && !populated) {
       // Atomic, so as not to undo another thread's store. It needs no order.
       (void)__atomic_fetch_or((volatile Word*)word, 0U, __ATOMIC_RELAXED);
     } else {
