@@ -26,6 +26,11 @@ static void close_decision(void* cycle)
   trace_close(&((Cycle*)cycle)->trace);
 }
 
+static void end_tracking(Cycle* cycle)
+{
+  cycle->tracker_ends = !tracker_end(cycle->tracker);
+}
+
 static CycleResult begin(Cycle* cycle)
 {
   if (!handover_begin(cycle->trace.handover)) {
@@ -41,7 +46,7 @@ static CycleResult take_snapshot(Cycle* cycle)
 {
   const Progress progress = tracker_step(cycle->tracker);
   if (progress == PROGRESS_DONE) {
-    tracker_end(cycle->tracker);
+    end_tracking(cycle);
     trace_begin(&cycle->trace, &cycle->tracker->snapshot, (Claim){0U, 0U});
     cycle->phase = PHASE_TRACE;
     probe(STEP_VIEWING);
@@ -82,7 +87,7 @@ static CycleResult recheck(Cycle* cycle)
   if (progress == PROGRESS_MORE) {
     return CYCLE_CONTINUES;
   }
-  tracker_end(cycle->tracker);
+  end_tracking(cycle);
   cycle->phase = PHASE_TRACE;
   return trace_rechecked(&cycle->trace, progress == PROGRESS_DONE) ? CYCLE_CONTINUES
                                                                    : CYCLE_DROPPED;
@@ -164,8 +169,13 @@ static CycleResult stride(Cycle* cycle)
 {
   static CycleResult (*const phases[])(Cycle*) = {begin, take_snapshot, trace, recheck,
                                                   sweep};
+  if (cycle->tracker_ends) {
+    end_tracking(cycle);
+    return CYCLE_CONTINUES;
+  }
   // A takeover has freed slots, which makes nonsense of the view.
-  return cycle->phase != PHASE_IDLE && is_cancelled(cycle)
+  return cycle->phase == PHASE_DROPPING ||
+                 (cycle->phase != PHASE_IDLE && is_cancelled(cycle))
              ? CYCLE_DROPPED
              : phases[cycle->phase](cycle);
 }
@@ -193,8 +203,8 @@ CycleResult cycle_step(Cycle* cycle)
     result = post(cycle);
   }
   if (result != CYCLE_CONTINUES) {
-    tracker_end(cycle->tracker);
-    cycle->phase = PHASE_IDLE;
+    end_tracking(cycle); // One that is posted has done so already
+    cycle->phase = cycle->tracker_ends ? PHASE_DROPPING : PHASE_IDLE;
   }
-  return result;
+  return cycle->phase == PHASE_IDLE ? result : CYCLE_CONTINUES;
 }

@@ -17,6 +17,7 @@ typedef enum {
   PHASE_TRACE,
   PHASE_RECHECK,
   PHASE_SWEEP,
+  PHASE_DROPPING,
 } Phase;
 
 typedef enum {
@@ -30,6 +31,7 @@ typedef struct {
   Tracker* tracker;
   Verdict* verdict;
   Phase phase;
+  bool tracker_ends; ///< The phase waits for that.
   uint64_t cpu_ns;
   uint64_t step_began_ns; ///< By the same clock.
   uint64_t

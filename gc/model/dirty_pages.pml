@@ -80,12 +80,16 @@ inline take_written(page) {
   protected_pages = (protected_pages > page -> protected_pages : page + 1)
 }
 
+/* One step: a hot page, or the highest. The owner runs between steps. */
 inline end() {
+  if
+  :: protected_pages > 0 -> is_protected[0] = false
+  :: protected_pages > 0 ->
+    protected_pages--;
 #ifndef BUG_LEFT_PROTECTED
-  is_protected[0] = is_protected[0] && protected_pages < 1;
-  is_protected[1] = is_protected[1] && protected_pages < 2;
+    is_protected[protected_pages] = false
 #endif
-  protected_pages = 0
+  fi
 }
 
 #define IS_IN_IMAGE(page) (!word[page] || image[page] == word[page])
@@ -136,11 +140,14 @@ active proctype collector() {
     :: attempt()
     :: break /* It is done, cancelled, out of patience, or refused by the kernel */
     od;
-    atomic { /* tracker_end() */
-      if
-      :: dirty_way -> end()
-      :: else
-      fi;
+    do /* tracker_end(), until it is done */
+    :: dirty_way && protected_pages -> end()
+#ifdef BUG_DROPPED_WHILE_ENDING
+    :: cancelled -> break
+#endif
+    :: else -> break
+    od;
+    atomic {
       assert(!is_protected[0] && !is_protected[1]);
       dirty_way = false
     }

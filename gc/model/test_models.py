@@ -118,6 +118,7 @@ class Models(unittest.TestCase):
             "LAST_PASS_UNCHECKED",
             "CURSORS_STALE",
             "LEFT_PROTECTED",
+            "DROPPED_WHILE_ENDING",
         ]
         self.assert_caught("dirty_pages.pml", bugs)
 

@@ -80,6 +80,7 @@ bool os_take_written(const OsWatch* watch, Block range, OsWritten* written)
       .end = start + round_up(range.size, os_page_bytes()),
       .regions = (uintptr_t)regions,
       .n_regions = OS_MAX_WRITTEN_RUNS,
+      .max_pages = OS_MAX_WRITTEN_BYTES / os_page_bytes(),
       .all_of = PAGE_WRITTEN,
       .returned = PAGE_WRITTEN,
   };

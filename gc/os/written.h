@@ -11,7 +11,9 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+// The most that one call finds.
 #define OS_MAX_WRITTEN_RUNS 128U
+#define OS_MAX_WRITTEN_BYTES (4U * MIB)
 
 typedef struct {
   int faults;

@@ -229,6 +229,22 @@ static void test_outgrown_heap_says_once_what_to_do(void** state)
   expect_advice(rig, graph, "turn dirty pages back on");
 }
 
+/// Frozen with pages protected, it costs the owner faults and nothing else.
+static void overtake_at(Step step, Rig* rig, Graph* graph)
+{
+  freeze_at(step);
+  REPEAT_UNTIL(is_frozen(), run_block_of(rig, graph, 20U));
+  for (size_t i = 0U; i < 200U; ++i) {
+    run_block_of(rig, graph, 0U);
+  }
+  tacet_collect(rig->heap);
+  thaw();
+  const uint64_t dirty = rig->stats->dirty_snapshots;
+  REPEAT_UNTIL(rig->stats->dirty_snapshots > dirty, run_block_of(rig, graph, 500U));
+  list_verify(&list, LIST_BYTES);
+  graph_verify(graph);
+}
+
 static void test_outgrown_heap_changes_to_dirty_pages_and_back(void** state)
 {
   (void)state;
@@ -244,18 +260,8 @@ static void test_outgrown_heap_changes_to_dirty_pages_and_back(void** state)
   assert_int_equal(rig_logged(rig, OUTGROWN), 0U);
   graph_verify(graph);
 
-  // Frozen with pages protected, it costs the owner faults and nothing else.
-  freeze_at(STEP_PROTECTED);
-  REPEAT_UNTIL(is_frozen(), run_block_of(rig, graph, 20U));
-  for (size_t i = 0U; i < 200U; ++i) {
-    run_block_of(rig, graph, 0U);
-  }
-  tacet_collect(rig->heap);
-  thaw();
-  const uint64_t dirty = rig->stats->dirty_snapshots;
-  REPEAT_UNTIL(rig->stats->dirty_snapshots > dirty, run_block_of(rig, graph, 500U));
-  list_verify(&list, LIST_BYTES);
-  graph_verify(graph);
+  overtake_at(STEP_PROTECTED, rig, graph);
+  overtake_at(STEP_RELEASING, rig, graph);
 
   rig_enter(rig);
   list = NULL;
@@ -266,6 +272,64 @@ static void test_outgrown_heap_changes_to_dirty_pages_and_back(void** state)
   REPEAT_UNTIL(rig->stats->gap_snapshots - rig->stats->dirty_snapshots > plain,
                run_block_of(rig, graph, 500U));
   finish(rig, graph);
+}
+
+static const Tracker* watched_tracker;
+static atomic_uint n_releases;
+static atomic_uint n_begun;
+static atomic_bool began_protected;
+
+static void note_releases(Step step)
+{
+  n_releases += step == STEP_RELEASING;
+  if (step == STEP_BEGUN) {
+    began_protected = began_protected || watched_tracker->protected_pages;
+    ++n_begun;
+  }
+}
+
+/// Cancels a cycle before its last pass, and returns in how many steps it let go.
+static unsigned count_releases(Rig* rig, Graph* graph)
+{
+  freeze_at(STEP_COPYING);
+  REPEAT_UNTIL(is_frozen(), run_block_of(rig, graph, 500U));
+  tacet_collect(rig->heap);
+  n_releases = n_begun = 0U;
+  collector_probe = note_releases;
+  thaw();
+  REPEAT_UNTIL(n_begun, run_block_of(rig, graph, 500U));
+  collector_probe = (ProbeFunc)0;
+  assert_false(began_protected);
+  return n_releases;
+}
+
+static void test_pages_are_released_in_steps_even_by_a_cancelled_cycle(void** state)
+{
+  (void)state;
+  Graph* graph = NULL;
+  Rig* const rig = outgrow(0U, &graph);
+  watched_tracker = &rig->heap->tracker;
+  // On a busy machine the heap may have gone back to plain snapshots for a while.
+  REPEAT_UNTIL(!kernel_has_dirty_pages() ||
+                   count_releases(rig, graph) >= LIST_BYTES / MIB,
+               run_block_of(rig, graph, 500U));
+  finish(rig, graph);
+}
+
+static void test_one_scan_finds_a_bounded_part(void** state)
+{
+  (void)state;
+  const Block pages = os_map_ready(4U * OS_MAX_WRITTEN_BYTES);
+  OsWatch watch;
+  OsWritten written;
+  if (os_watch_start(&watch, pages)) {
+    assert_true(os_take_written(&watch, pages, &written));
+    assert_int_equal(written.searched, OS_MAX_WRITTEN_BYTES);
+    assert_true(os_take_written(&watch, pages, &written));
+    assert_ptr_equal(written.runs[0].start, pages.start + OS_MAX_WRITTEN_BYTES);
+  }
+  os_watch_stop(&watch);
+  os_unmap(pages);
 }
 
 static void test_owner_makes_no_large_copy_after_an_export(void** state)
@@ -346,6 +410,8 @@ int main(void)
       cmocka_unit_test(test_a_copy_that_every_block_spoils_is_given_up),
       cmocka_unit_test(test_outgrown_heap_says_once_what_to_do),
       cmocka_unit_test(test_outgrown_heap_changes_to_dirty_pages_and_back),
+      cmocka_unit_test(test_pages_are_released_in_steps_even_by_a_cancelled_cycle),
+      cmocka_unit_test(test_one_scan_finds_a_bounded_part),
       cmocka_unit_test(test_owner_makes_no_large_copy_after_an_export),
       cmocka_unit_test(test_an_owner_that_writes_everywhere_is_left_alone),
   };

@@ -30,9 +30,9 @@ static void for_every_step(void (*check)(Rig*, Graph*))
 {
   for (size_t k = 0U; k < N_KINDS; ++k) {
     for (Step step = 0; step <= STEP_FINALIZING; ++step) {
-      if (step == STEP_PROTECTED ||
+      if (step == STEP_PROTECTED || step == STEP_RELEASING ||
           (step == STEP_SYNCING && kinds[k] != TACET_REPLICATED_HEAP)) {
-        continue; // See test_dirty_pages.c. No other kind has a replica
+        continue; // See test_copies.c. No other kind has a replica
       }
       Rig* const rig = rig_new((TacetHeapOptions){
           .kind = kinds[k], .pointer_bytes = 768U * KIB, .atomic_bytes = 768U * KIB});

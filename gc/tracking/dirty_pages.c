@@ -167,13 +167,11 @@ static Progress capture(Tracker* tracker, uint64_t sequence, size_t budget)
 {
   (void)budget;
   const size_t extent = pool_extent(&tracker->space->pool);
-  while (tracker->next_page < extent) {
-    if (!take_written(tracker, extent) ||
-        !mutator_is_still(tracker->mutator, sequence)) {
-      return PROGRESS_FAILED;
-    }
+  if (tracker->next_page < extent && (!take_written(tracker, extent) ||
+                                      !mutator_is_still(tracker->mutator, sequence))) {
+    return PROGRESS_FAILED;
   }
-  return PROGRESS_DONE;
+  return tracker->next_page < extent ? PROGRESS_MORE : PROGRESS_DONE;
 }
 
 /// Setting slots aside writes nothing, so there the image may be an older cycle's. A
@@ -190,12 +188,34 @@ static bool complete(Tracker* tracker)
   return true;
 }
 
-static void end(Tracker* tracker)
+static void release(Tracker* tracker, size_t group)
 {
-  if (tracker->protected_pages) {
-    os_unprotect(&tracker->watch, range_of(tracker, 0U, tracker->protected_pages));
-    tracker->protected_pages = 0U;
+  probe(STEP_RELEASING);
+  const size_t end = min_size((group + 1U) * WORD_BITS, tracker->protected_pages);
+  os_unprotect(&tracker->watch, range_of(tracker, group * WORD_BITS, end));
+}
+
+/// Releases a hot group, or when none is left the highest. One call for them all would
+/// be long, and a fault of the owner's may have to wait for it.
+static bool end(Tracker* tracker)
+{
+  const size_t n_groups = words_for(tracker->protected_pages);
+  while (tracker->next_hot < n_groups) {
+    const size_t group = tracker->next_hot++;
+    if (tracker->space->pool.groups[group].heat) {
+      release(tracker, group);
+      return false;
+    }
   }
+  if (n_groups) {
+    release(tracker, n_groups - 1U);
+    tracker->protected_pages = (n_groups - 1U) * WORD_BITS;
+  }
+  if (tracker->protected_pages) {
+    return false;
+  }
+  tracker->next_hot = 0U;
+  return true;
 }
 
 const Way dirty_pages_way = {

@@ -378,11 +378,9 @@ Progress tracker_step(Tracker* tracker)
                                                                     : PROGRESS_FAILED;
 }
 
-void tracker_end(Tracker* tracker)
+bool tracker_end(Tracker* tracker)
 {
-  if (tracker->way->end) {
-    tracker->way->end(tracker);
-  }
+  return !tracker->way->end || tracker->way->end(tracker);
 }
 
 bool tracker_keep_up(Tracker* tracker, Marker* marker)

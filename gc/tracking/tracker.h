@@ -97,6 +97,7 @@ typedef struct {
   bool watch_refused;
   size_t outgrown_pages;  ///< The extent that made it change to dirty pages.
   size_t protected_pages; ///< Pages beyond these are not.
+  size_t next_hot;        ///< The group from which hot ones are yet to be released.
   unsigned pass;
   size_t n_written; ///< In this pass.
   size_t n_written_before;
@@ -134,8 +135,9 @@ void tracker_begin(Tracker* tracker, Errand errand);
 /// Takes it further. Once a snapshot is done, it is in `tracker->snapshot`.
 Progress tracker_step(Tracker* tracker);
 
-/// Ends it, whether it is done or not.
-void tracker_end(Tracker* tracker);
+/// Ends it, whether it is done or not. If this returns false, it must be called again
+/// before anything else.
+bool tracker_end(Tracker* tracker);
 
 /// Returns whether the snapshot lies in the buffer that the next heap will use too.
 bool tracker_holds_shared(const Tracker* tracker);

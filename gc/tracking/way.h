@@ -20,7 +20,7 @@ struct Way {
   /// Completes the image after a snapshot, and returns false if it cannot.
   bool (*complete)(Tracker* tracker);
 
-  void (*end)(Tracker* tracker);
+  bool (*end)(Tracker* tracker); ///< See tracker_end().
   bool (*keep_up)(Tracker* tracker, Marker* marker);
   void (*note_zeroed)(Tracker* tracker, Block run);
 };
