@@ -333,6 +333,14 @@ def scaling(session: Session) -> None:
             )
 
 
+def lists(session: Session) -> None:
+    """The worst shape for marking: each link's cache miss waits for the last."""
+    for live in (MIB, 6 * MIB):
+        case = Case("list", live, timed="collections", paced=0, settle=1, blocks=5)
+        title = f"whole collections, a shuffled list of {size_name(live)}"
+        session.compare(title, case, [TACET, BDW], 3)
+
+
 SUITES: dict[str, Callable[[Session], None]] = {
     "churn-72k": partial(churn, live=72 * KIB, others=[], rounds=4),
     "churn-1m": partial(churn, live=MIB, others=[TAR, BDW], rounds=4),
@@ -348,4 +356,5 @@ SUITES: dict[str, Callable[[Session], None]] = {
     "trees": trees,
     "instances": instances,
     "scaling": scaling,
+    "lists": lists,
 }

@@ -198,21 +198,27 @@ static double resident_kib(void)
   return kib;
 }
 
-/// Measures in a process of its own, where the instance is the first of its kind.
-static double idle_kib(const Synth* kind, const char* program)
+static double add_idle_instance(const Synth* kind, const char* program)
+{
+  const double before = resident_kib();
+  void* const synth = kind->make(program);
+  for (int done = 0; done < 2 * RATE; done += LONGEST_BLOCK) {
+    kind->run(synth, LONGEST_BLOCK, outputs);
+  }
+  usleep(100000U); // For the collector's threads to settle
+  return resident_kib() - before;
+}
+
+/// Measures in a process of its own. The first instance pays for what all share.
+static double idle_kib(const Synth* kind, const char* program, bool first)
 {
   int ends[2];
   double kib = NAN;
   const pid_t child = pipe(ends) ? -1 : fork();
   if (!child) {
     find_plugin(program);
-    const double before = resident_kib();
-    void* const synth = kind->make(program);
-    for (int done = 0; done < 2 * RATE; done += LONGEST_BLOCK) {
-      kind->run(synth, LONGEST_BLOCK, outputs);
-    }
-    usleep(100000U); // For the collector's threads to settle
-    kib = resident_kib() - before;
+    kib = add_idle_instance(kind, program);
+    kib = first ? kib : add_idle_instance(kind, program);
     _exit(write(ends[1], &kib, sizeof(kib)) < 0);
   }
   if (child > 0) {
@@ -224,13 +230,14 @@ static double idle_kib(const Synth* kind, const char* program)
   return kib;
 }
 
-static void measure_memory(const Synth* const kinds[2], const char* program)
+static void measure_memory(const Synth* const kinds[2], const char* program, bool first)
 {
-  const double own = idle_kib(kinds[0], program);
-  const double theirs = idle_kib(kinds[1], program);
-  printf("{\"measure\": \"faust: idle memory / poly-dsp.h's, %s\", \"value\": %.3f, "
-         "\"at_most\": 1.0, \"detail\": \"%.0f against %.0f KiB\"}\n",
-         program, own / theirs, own, theirs);
+  const double own = idle_kib(kinds[0], program, first);
+  const double theirs = idle_kib(kinds[1], program, first);
+  printf("{\"measure\": \"faust: idle memory / poly-dsp.h's, %s, %s instance\", "
+         "\"value\": %.3f, %s\"detail\": \"%.0f against %.0f KiB\"}\n",
+         program, first ? "first" : "second", own / theirs,
+         first ? "\"at_most\": 1.0, " : "", own, theirs);
 }
 
 int main(int argc, char** argv)
@@ -240,7 +247,8 @@ int main(int argc, char** argv)
   const Synth* const kinds[] = {&ours, find("plugins/faust/peer.so", "peer")};
 
   for (size_t i = 0U; i < 2U; ++i) { // First, while malloc() has nothing to reuse
-    measure_memory(kinds, programs[i]);
+    measure_memory(kinds, programs[i], true);
+    measure_memory(kinds, programs[i], false);
   }
   bool ok = true;
   for (size_t i = 0U; i < 2U; ++i) {
