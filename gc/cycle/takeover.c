@@ -146,20 +146,26 @@ static void begin_lap(Warming* warming, size_t end)
   warming->lap_end = end;
 }
 
-/// If the space outruns it, this overruns the deadline once. Chasing on would end only
-/// at the ceiling, with a far longer copy.
+/// If the space outruns it, this passes the deadline to touch twice what was taken
+/// since the last call. Otherwise the chase would end only at the ceiling, with a huge
+/// copy.
 static void warm_until(Takeover* takeover, uint64_t deadline)
 {
   Warming* const warming = &takeover->warming;
+  const size_t extent = pool_extent(&takeover->spaces[TACET_POINTER_SPACE].pool);
+  const size_t at_least = warming->n_vain_laps >= MAX_VAIN_LAPS
+                              ? warming->page + 2U * excess(extent, warming->extent)
+                              : 0U;
+  warming->extent = extent;
   do {
     if (warming->page >= warming->lap_end) {
-      begin_lap(warming, pool_extent(&takeover->spaces[TACET_POINTER_SPACE].pool));
+      begin_lap(warming, extent);
     }
     if (tracker_warm_spare(takeover->tracker, &warming->page, &takeover->n_faults)) {
       takeover->stage = TAKEOVER_WARM;
     }
   } while (takeover->stage == TAKEOVER_WARMING &&
-           (warming->n_vain_laps >= MAX_VAIN_LAPS || !is_past(deadline)));
+           (warming->page < at_least || !is_past(deadline)));
 }
 
 static void trace_until(Takeover* takeover, uint64_t deadline)

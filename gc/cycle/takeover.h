@@ -26,6 +26,7 @@ typedef enum {
 /// Warming goes in laps, each over the pages that were taken during the last.
 typedef struct {
   size_t page;
+  size_t extent; ///< Of the space, at the last parcel.
   size_t lap_pages;
   size_t lap_end;
   unsigned n_vain_laps; ///< Those that were hardly shorter than the one before.

@@ -14,6 +14,8 @@
 #define PIECE_GRANULES 16U
 #define PIECE_WORDS (PIECE_GRANULES * WORDS_PER_GRANULE)
 #define BATCH_WORDS (PIECE_WORDS + 64U)
+
+/// Objects with no pointers never fill a batch, so the words scanned end it too.
 #define MAX_BATCH_WORK (8U * BATCH_WORDS)
 
 /// With fewer objects than this waiting, a batch has nothing to overlap.
@@ -214,13 +216,9 @@ static inline size_t scan_batch(Marker* marker, const Marker* fixed)
   size_t depth = marker->depth;
   size_t count = 0U;
   size_t spent = 0U;
-  while (depth && count <= BATCH_WORDS - PIECE_WORDS) {
+  while (depth && count <= BATCH_WORDS - PIECE_WORDS && spent < MAX_BATCH_WORK) {
     Pending piece = fixed->stack[--depth];
     if (RARELY(piece >= pending(0U, PIECE_GRANULES + 1U))) {
-      if (spent >= MAX_BATCH_WORK) { // A large object may hold no pointers at all
-        ++depth;
-        break;
-      }
       fixed->stack[depth++] = piece + PIECE_GRANULES - pending(0U, PIECE_GRANULES);
       piece = pending((uint32_t)piece, PIECE_GRANULES);
     }

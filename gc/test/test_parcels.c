@@ -74,9 +74,33 @@ static void test_warming_ends_though_the_space_grows_as_fast(void** state)
 {
   (void)state;
   Rig* const rig = start((TacetHeapOptions){0});
-  REPEAT_UNTIL(rig->heap->takeover.stage > TAKEOVER_WARMING, churn(rig, 16U * KIB));
+  REPEAT_UNTIL(rig->heap->takeover.stage > TAKEOVER_WARMING, {
+    const uint64_t faults = rig->stats->page_faults;
+    churn(rig, 16U * KIB);
+    assert_in_range(rig->stats->page_faults - faults, 0U, 64U);
+  });
   assert_true(rig->stats->parcels > 20U);
-  assert_true(rig->stats->spaces[0].peak_in_pages < 16U * LIST_BYTES);
+  assert_true(rig->stats->spaces[0].peak_in_pages < 32U * LIST_BYTES);
+  finish(rig);
+}
+
+static void test_objects_without_pointers_count_towards_a_parcel(void** state)
+{
+  (void)state;
+  static void* leaves[900];
+  Rig* const rig = start((TacetHeapOptions){0});
+  assert_int_equal(tacet_add_root(rig->heap, leaves, sizeof(leaves)), TACET_SUCCESS);
+  rig_enter(rig);
+  for (size_t i = 0U; i < sizeof(leaves) / sizeof(*leaves); ++i) {
+    leaves[i] = tacet_alloc(rig->heap, 256U);
+  }
+  tacet_leave(rig->heap, TINY_SECONDS);
+
+  const Marker* const marker = &rig->heap->takeover.trace.marker;
+  REPEAT_UNTIL(marker->depth >= 900U, churn(rig, 4U * KIB));
+  size_t n_parcels = 0U;
+  REPEAT_UNTIL(marker->depth < 10U, (churn(rig, 16U), ++n_parcels));
+  assert_true(n_parcels > 4U);
   finish(rig);
 }
 
@@ -190,6 +214,7 @@ int main(void)
   const struct CMUnitTest tests[] = {
       cmocka_unit_test(test_large_heap_is_never_marked_in_one_block),
       cmocka_unit_test(test_warming_ends_though_the_space_grows_as_fast),
+      cmocka_unit_test(test_objects_without_pointers_count_towards_a_parcel),
       cmocka_unit_test(test_graph_survives_parcels),
       cmocka_unit_test(test_anything_may_interrupt_them),
       cmocka_unit_test(test_full_log_starts_them_again),
