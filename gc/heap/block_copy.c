@@ -98,9 +98,8 @@ static void serve(TacetHeap* heap, uint64_t start)
 {
   // The pace is judged a little late, and an export may just have ended.
   const bool is_stale =
-      !heap_has_deadline(heap) &&
-      (double)(start - heap->timing.ended) >
-          heap_ticks_in(heap, heap->seconds / 2.0) + (double)heap->timing.usual;
+      !heap_has_deadline(heap) && (double)(start - heap->timing.ended) >
+                                      heap_ticks_in(heap, heap->seconds * AHEAD_SHARE);
   const RequestKind kind = gap_kind(&heap->request);
   if ((kind != REQUEST_FOR_ROOTS && (is_stale || !block_copy_take_turn(heap))) ||
       !gap_serve(&heap->request, &heap->mutator)) {

@@ -18,11 +18,6 @@
 #define LAST_ROUTINE_SECONDS 16.0
 #define ROUTINE_BACKOFF 4.0
 
-// A host runs flat out if it takes under the first share of the audio's length, or
-// twice in a row under the second. Once may be a buffer that is being filled.
-#define FLAT_OUT_SHARE 0.5
-#define AHEAD_SHARE 0.9
-
 /// Returns the time that has passed since the last errands, over the audio's.
 static double time_share(const TacetHeap* heap)
 {
@@ -151,6 +146,10 @@ static void ask_for_routine(TacetHeap* heap, bool active)
 static void start_clock(TacetHeap* heap)
 {
   Errands* const errands = &heap->errands;
+  // What seemed the end of an export may be a pause between long periods, each of which
+  // the host runs in one burst. A short look would lie within the next.
+  const double wait = errands->last_ticks ? ERRAND_SECONDS : FIRST_SECONDS;
+  errands->was_ahead = false;
   atomic_store_explicit(&heap->mutator.pace, PACE_UNKNOWN, memory_order_relaxed);
   errands->last = heap->pacer.now;
   errands->last_ticks = os_ticks();
@@ -159,7 +158,7 @@ static void start_clock(TacetHeap* heap)
     errands->taken[s] = heap->stats.spaces[s].allocated;
     errands->faults[s] = heap->spaces[s].supply.n_faults;
   }
-  heap->pacer.next_errand = heap->pacer.now + FIRST_SECONDS;
+  heap->pacer.next_errand = heap->pacer.now + wait;
 }
 
 void errands_run(TacetHeap* heap)

@@ -9,6 +9,11 @@
 #include <stdbool.h>
 #include <stdint.h>
 
+// A host runs flat out if it takes under the first share of the audio's length, or
+// twice in a row under the second. Once may be a buffer that is being filled.
+#define FLAT_OUT_SHARE 0.5
+#define AHEAD_SHARE 0.9
+
 /// The owner's. Its times are in seconds of audio.
 typedef struct {
   double last;

@@ -279,6 +279,11 @@ static uint64_t patience_ns(const Tracker* tracker)
   return is_flat_out(tracker) ? FLAT_OUT_PATIENCE_NS : GAP_PATIENCE_NS;
 }
 
+static uint32_t* dear_misses(Tracker* tracker)
+{
+  return &tracker->n_dear_misses[tracker->errand.marker != NULL];
+}
+
 /// No gap could hold the work. Returns whether the owner should be asked to do it, and
 /// else may choose another way for the next time.
 static bool falls_to_owner(Tracker* tracker)
@@ -288,10 +293,10 @@ static bool falls_to_owner(Tracker* tracker)
     return false;
   }
   if (!is_dear(tracker)) {
-    tracker->n_dear_misses = 0U;
+    *dear_misses(tracker) = 0U;
     return !mutator_declines(tracker->mutator);
   }
-  if (++tracker->n_dear_misses < MISSES_TO_CHANGE) {
+  if (++*dear_misses(tracker) < MISSES_TO_CHANGE) {
     return false;
   }
   const size_t n_pages = max_size(extent_of(tracker), tracker->rehearsal_pages);
@@ -308,9 +313,9 @@ static bool falls_to_owner(Tracker* tracker)
   }
   if (tracker->rehearsal_pages) {
     tracker->rehearsed_ns = os_now_ns();
-    tracker->n_dear_misses = 0U;
-  } else if (!tracker->errand.marker) {
-    tracker->way = &dirty_pages_way;
+    *dear_misses(tracker) = 0U;
+  } else {
+    tracker->way = &dirty_pages_way; // A cycle whose recheck has failed makes no other
     tracker->outgrown_pages = n_pages;
   }
   return false;
@@ -327,7 +332,7 @@ static Progress capture(Tracker* tracker)
   }
   const Progress progress = gap_try(&tracker->search, tracker->mutator, &job);
   if (progress == PROGRESS_DONE) {
-    tracker->n_misses = tracker->n_dear_misses = tracker->n_dirty_misses = 0U;
+    tracker->n_misses = *dear_misses(tracker) = tracker->n_dirty_misses = 0U;
     tracker->provenance.from_gap |= !tracker->errand.marker;
     tracker->provenance.rehearsed |= tracker->rehearsal_pages > 0U;
   }

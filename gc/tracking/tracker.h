@@ -87,7 +87,9 @@ typedef struct {
   bool saw_gap;      ///< One held a piece of the work at least.
   uint32_t n_misses; ///< Times in a row that no gap was found.
 
-  uint32_t n_dear_misses;  ///< Those of them at which the owner had a deadline.
+  /// Those at which the owner had a deadline, of snapshots and of rechecks. A gap may
+  /// hold the one and never the other.
+  uint32_t n_dear_misses[2];
   uint32_t n_dirty_misses; ///< Those with dirty pages.
 
   uint64_t rehearsed_ns;
