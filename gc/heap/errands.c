@@ -140,6 +140,10 @@ static void ask_for_routine(TacetHeap* heap, bool active)
   errands->last_routine = heap->pacer.now;
   atomic_store_explicit(&heap->pressure.routine_ms,
                         (uint64_t)(heap->pacer.now * 1000.0), memory_order_relaxed);
+  // Among many idle heaps, the collector would not look for seconds.
+  if (pacer_fresh(heap, TACET_POINTER_SPACE) || pacer_fresh(heap, TACET_ATOMIC_SPACE)) {
+    pacer_stir(&heap->pressure);
+  }
 }
 
 /// What set-up work or an export took says nothing of the blocks to come.

@@ -110,6 +110,17 @@ static void test_a_heap_that_seemed_idle_stirs_the_collector(void** state)
     rig_leave(rig);
     assert_int_equal(some_heap_stirred, block > 0U);
   }
+
+  // So does its asking for a routine cycle, until one has seen what it allocated.
+  for (unsigned collected = 0U; collected < 2U; ++collected) {
+    some_heap_stirred = false;
+    rig->heap->pressure.seemed_idle = true;
+    atomic_store(&rig->heap->mutator.pace, PACE_REALTIME);
+    rig_enter(rig);
+    tacet_leave(rig->heap, 2.0);
+    assert_int_equal(some_heap_stirred, !collected);
+    tacet_collect(rig->heap);
+  }
   rig_free(rig);
 }
 
