@@ -408,10 +408,10 @@ static void a_full_heap_loses_notes_only_while_it_lasts(void** state)
                                      .name = "Full",
                                      .outputs = 1,
                                      .flags = TACET_MIDI_IN,
-                                     .heap = {.ceiling_bytes = 16U << 20U},
                                      .size = sizeof(void*),
                                      .start = fill_heap,
                                      .task = spawn_for_notes};
+  assert_int_equal(setenv("TACET_FULL_CEILING", "16M", 1), 0);
   Rig* const rig = rig_start(&plugin);
   turn_count = 0U;
   rig_midi(&rig->score, 10, 0x90, 60, 100);
