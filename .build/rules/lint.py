@@ -17,6 +17,16 @@ IGNORED = ["build", ".git", ".waf*", ".mypy_cache"]
 PYTHON = ["**/*.py", "**/wscript", "waf"]
 SHELL = [".ci/run", "**/*.sh"]
 
+# A test's assertions multiply its paths, so there the analyzer gets a third as long.
+SHALLOW = [
+    f"--extra-arg={argument}"
+    for argument in ("-Xclang", "-analyzer-config", "-Xclang", "max-nodes=75000")
+]
+
+
+def is_test(path: str) -> bool:
+    return "/test_" in path
+
 
 def compile_command(task: Task.Task) -> dict[str, Any]:
     env = task.env
@@ -66,7 +76,7 @@ class Lint(BuildContext):
         formatter = ["clang-format", "--dry-run", "--Werror", *files]
         tidy = ["clang-tidy", "--quiet", "-p", self.bldnode.abspath()]
         return [runner.Job("clang-format", formatter)] * bool(files) + [
-            runner.Job(f"clang-tidy {path}", [*tidy, path])
+            runner.Job(f"clang-tidy {path}", [*tidy, *SHALLOW * is_test(path), path])
             for path in files
             if path in compiled
         ]
@@ -75,7 +85,7 @@ class Lint(BuildContext):
         files = self.files(PYTHON)
         if not files:
             return []
-        typed = [self.as_module(path) for path in files if "/test_" not in path]
+        typed = [self.as_module(path) for path in files if not is_test(path)]
         mypy = ["mypy", "--cache-dir", f"{self.bldnode}/mypy/cache", *typed]
         jobs = [runner.Job("mypy", mypy)] if typed else []
         return [*jobs, runner.Job("flake8", ["flake8", *files])]

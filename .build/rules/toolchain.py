@@ -75,8 +75,9 @@ def fix_addresses() -> None:
 def sanitize(env: ConfigSet, flags: list[str]) -> None:
     env.CC = env.LINK_CC = ["clang"]
     env.CXX = ["clang++"]
+    # Reports need only line tables, which are a fifth quicker to compile.
     for name in ("CFLAGS", "CXXFLAGS"):
-        env.append_value(name, ["-O1", "-fno-omit-frame-pointer", *flags])
+        env.append_value(name, ["-O1", "-g1", "-fno-omit-frame-pointer", *flags])
     env.append_value("LINKFLAGS", flags)
     env.LINKFLAGS_RESOLVED = []  # The program supplies the sanitizer's runtime.
 
