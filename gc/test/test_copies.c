@@ -12,19 +12,14 @@
 /// Blocks so short that any host keeps real time.
 #define TINY_SECONDS 1e-6
 
-static void run_block(Rig* rig, double seconds)
-{
-  rig_enter(rig);
-  tacet_leave(rig->heap, seconds);
-}
-
 static void test_collector_rehearses_where_there_are_gaps(void** state)
 {
   (void)state;
   Rig* const rig = rig_new((TacetHeapOptions){.pointer_bytes = 256U * KIB});
   Rig* const never = rig_new((TacetHeapOptions){.rehearsal = -1.0});
-  REPEAT_UNTIL(rig->stats->rehearsals && never->stats->collections,
-               (run_block(never, 0.002), run_block(rig, 0.002), sleep_us(2000U)));
+  REPEAT_UNTIL(
+      rig->stats->rehearsals && never->stats->collections,
+      (rig_run_empty(never, 0.002), rig_run_empty(rig, 0.002), sleep_us(2000U)));
   assert_int_equal(rig->stats->rehearsal_ns, 0U);
   assert_int_equal(never->stats->rehearsals, 0U);
   rig_free(rig);
@@ -58,7 +53,7 @@ static void test_unconditional_rehearsals_keep_time(void** state)
                        rig_new((TacetHeapOptions){.rehearsal = 50.0})};
   for (size_t i = 0U; i < 2U; ++i) {
     for (size_t block = 0U; block < 1040U; ++block) {
-      run_block(rigs[i], 1.0); // Flat out, so it needs no turn
+      rig_run_empty(rigs[i], 1.0); // Flat out, so it needs no turn
     }
     assert_int_equal(rigs[i]->stats->rehearsals, 10U * (i + 1U));
     assert_true(rigs[i]->stats->rehearsal_ns > 0U);
@@ -73,13 +68,13 @@ static void test_no_copy_twice_in_a_row_or_after_a_slow_block(void** state)
   bool paid_last = false;
   REPEAT_UNTIL(rig->stats->rehearsals >= 100U, {
     const uint64_t before = rig->stats->rehearsals;
-    run_block(rig, 10.0);
+    rig_run_empty(rig, 10.0);
     const bool paid = rig->stats->rehearsals > before;
     assert_false(paid && paid_last);
     paid_last = paid;
   });
 
-  run_block(rig, 10.0);
+  rig_run_empty(rig, 10.0);
   const uint64_t before = rig->stats->rehearsals;
   const double usual_us =
       (double)rig->heap->timing.usual * rig->heap->ns_per_tick / 1000.0;
@@ -114,7 +109,7 @@ static void test_heaps_take_turns(void** state)
     const uint64_t before = rig->stats->rehearsals;
     sleep_us(i % 3U ? 500U : 1100U); // Twice as fast as real time at most
     const uint64_t began = os_ticks();
-    run_block(rig, 0.001);
+    rig_run_empty(rig, 0.001);
     if (rig->stats->rehearsals > before) {
       assert_true(os_ticks() - last_began >= 2U * period);
       last_began = began;

@@ -13,21 +13,15 @@ static Pace pace_of(const Rig* rig)
   return mutator_pace(&rig->heap->mutator);
 }
 
-static void run_block(Rig* rig, double seconds)
-{
-  rig_enter(rig);
-  tacet_leave(rig->heap, seconds);
-}
-
 static void test_a_long_period_in_short_blocks_is_no_export(void** state)
 {
   (void)state;
   Rig* const rig = rig_new((TacetHeapOptions){0});
-  REPEAT_UNTIL(pace_of(rig) == PACE_FLAT_OUT, run_block(rig, 0.1));
+  REPEAT_UNTIL(pace_of(rig) == PACE_FLAT_OUT, rig_run_empty(rig, 0.1));
   for (size_t period = 0U; period < 6U; ++period) {
     sleep_us(125000U);
     for (size_t i = 0U; i < 64U; ++i) {
-      run_block(rig, 0.125 / 64.0);
+      rig_run_empty(rig, 0.125 / 64.0);
       assert_true(!period || pace_of(rig) != PACE_FLAT_OUT);
     }
   }
@@ -44,7 +38,7 @@ static void export_at(Rig* rig, double share)
   heap->pacer.next_errand = (double)INFINITY;
   atomic_store(&heap->mutator.pace, PACE_FLAT_OUT);
   heap->timing.ended = os_ticks() - (uint64_t)heap_ticks_in(heap, share * seconds);
-  run_block(rig, seconds);
+  rig_run_empty(rig, seconds);
 }
 
 static void test_owner_copies_in_a_slow_export_but_not_once_it_has_ended(void** state)

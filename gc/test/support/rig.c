@@ -69,10 +69,15 @@ void rig_leave(Rig* rig)
   tacet_leave(rig->heap, BLOCK_SECONDS);
 }
 
-void rig_idle(Rig* rig)
+void rig_run_empty(Rig* rig, double seconds)
 {
   rig_enter(rig);
-  tacet_leave(rig->heap, 0.1);
+  tacet_leave(rig->heap, seconds);
+}
+
+void rig_idle(Rig* rig)
+{
+  rig_run_empty(rig, 0.1);
   rig_leave_gap(rig);
 }
 

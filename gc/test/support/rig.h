@@ -47,6 +47,8 @@ void rig_enter(Rig* rig);
 
 void rig_leave(Rig* rig);
 
+void rig_run_empty(Rig* rig, double seconds);
+
 /// Runs an empty block, and leaves the collector thread a gap after it.
 void rig_idle(Rig* rig);
 
